@@ -1,0 +1,1 @@
+//! Translation of IR to object files through LLVM.

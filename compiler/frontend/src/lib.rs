@@ -1,0 +1,1 @@
+//! Module loading, parsing and lowering to IR.

@@ -1,0 +1,1 @@
+//! The SSA form that stands between lowering and code generation.
