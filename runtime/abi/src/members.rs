@@ -1,0 +1,22 @@
+//! How built-ins are linked only where a program can reach them.
+//!
+//! The runtime exports one symbol for each built-in object, `cs_builtin.OWNER`, and one record for each of its
+//! properties, `cs_member.OWNER.NAME`. For every owner, the compiler defines `cs_members.OWNER`: pointers to the records
+//! that the program may ask for, in no particular order, ended by a null. The linker drops the other records, and the
+//! table of any owner that nothing refers to.
+
+pub const OWNER_PREFIX: &str = "cs_builtin.";
+pub const MEMBER_PREFIX: &str = "cs_member.";
+pub const TABLE_PREFIX: &str = "cs_members.";
+
+/// The owner whose members are the global variables.
+pub const GLOBAL_OWNER: &str = "Global";
+
+/// Starts the NAME of a member that is linked whenever its owner is: one keyed by a symbol, or one that the runtime
+/// itself looks up, such as `toString` or `then`.
+pub const ALWAYS_MARK: char = '$';
+
+/// The owner of parts that are no property at all. The runtime looks in its table to see which were linked.
+pub const OPTIONAL_OWNER: &str = "Optional";
+/// The optional part that formats objects for `console` and for uncaught errors.
+pub const OPTIONAL_INSPECT: &str = "inspect";
