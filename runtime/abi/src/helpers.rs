@@ -39,6 +39,10 @@ macro_rules! for_each_helper {
             ThrowTypeError = cs_throw_type_error(message) -> Never, Throws;
             /// A sloppy function's `this`: the global object for `undefined` and `null`, a wrapper for a primitive.
             SloppyThis = cs_sloppy_this(this) -> Object, Allocates;
+            /// Links a new closure to its parent class, which is `HOLE` without `extends`. Returns its `prototype`.
+            DefineClass = cs_define_class(constructor, parent) -> Object, Throws;
+            /// What `super(...)` constructs: the prototype of the running constructor.
+            SuperConstructor = cs_super_constructor(constructor) -> Any, Allocates;
         }
     };
 }
