@@ -1,0 +1,144 @@
+//! The command line.
+
+use chad_target::Target;
+use clap::{Args, Parser, Subcommand};
+use std::{ffi::OsString, path::PathBuf};
+
+/// Compiles a TypeScript program into one small native executable.
+#[derive(Parser)]
+#[command(name = "chad", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Never download or build a missing SDK, and open no connection
+    #[arg(long, global = true)]
+    pub offline: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile a program to an executable
+    Build(Build),
+    /// Compile a program and run it
+    Run(Run),
+    /// Print a program's intermediate representation
+    Ir(Source),
+    /// Manage the SDKs that programs are linked with
+    #[command(subcommand)]
+    Sdk(SdkCommand),
+}
+
+#[derive(Args)]
+pub struct Source {
+    /// The program's entry module
+    pub entry: PathBuf,
+    /// 0 skips optimisation; the program behaves the same
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = ["0", "2"])]
+    pub level: String,
+}
+
+impl Source {
+    pub fn optimize(&self) -> bool {
+        self.level != "0"
+    }
+}
+
+#[derive(Args)]
+pub struct Compile {
+    #[command(flatten)]
+    pub source: Source,
+    /// Keep symbols, for debuggers and profilers
+    #[arg(short = 'g')]
+    pub keep_symbols: bool,
+    /// Use the instructions of this CPU, not only those that every CPU of the target has
+    #[arg(long, value_name = "CPU")]
+    pub target_cpu: Option<String>,
+    /// Report how long each stage took
+    #[arg(long)]
+    pub timings: bool,
+    /// Keep the object files, and say where they are
+    #[arg(long)]
+    pub keep_temps: bool,
+    /// Show the linker's command line and each file written
+    #[arg(short, long)]
+    pub verbose: bool,
+}
+
+#[derive(Args)]
+pub struct Targets {
+    /// What to build for [default: this machine]; `chad sdk list` shows the choices
+    #[arg(long = "target", value_name = "TARGET", value_delimiter = ',', value_parser = Target::find)]
+    pub targets: Vec<&'static Target>,
+}
+
+impl Targets {
+    pub fn or_host(&self) -> anyhow::Result<Vec<&'static Target>> {
+        let mut targets = if self.targets.is_empty() { vec![Target::host()?] } else { self.targets.clone() };
+        targets.sort_by_key(|target| target.name);
+        targets.dedup();
+        Ok(targets)
+    }
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub compile: Compile,
+    /// The executable to write [default: .build/NAME]; with several targets, a folder for NAME-TARGET files
+    #[arg(short, long)]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub targets: Targets,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub compile: Compile,
+    /// What to build for [default: this machine]; another Linux CPU runs under qemu
+    #[arg(long, value_parser = Target::find)]
+    pub target: Option<&'static Target>,
+    /// Passed to the program; put `--` before them if one begins with a dash
+    #[arg(value_name = "ARGS")]
+    pub program_arguments: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct SdkTargets {
+    /// The targets [default: this machine]
+    #[arg(value_name = "TARGET", value_delimiter = ',', value_parser = Target::find)]
+    pub targets: Vec<&'static Target>,
+    /// Every target
+    #[arg(long, conflicts_with = "targets")]
+    pub all: bool,
+}
+
+#[derive(Subcommand)]
+pub enum SdkCommand {
+    /// Show every target, and whether its SDK is installed
+    List {
+        #[arg(long)]
+        json: bool,
+    },
+    /// Install or repair SDKs
+    Install {
+        #[command(flatten)]
+        targets: SdkTargets,
+    },
+    /// Build SDKs from the runtime's sources, and install them
+    Build(SdkTargets),
+    /// Delete SDKs
+    #[command(mut_arg("targets", |targets| targets.required_unless_present("all").help("The targets")))]
+    Remove {
+        #[command(flatten)]
+        targets: SdkTargets,
+        /// Also delete those that other versions of chad installed
+        #[arg(long)]
+        all_versions: bool,
+    },
+    /// Check every file of SDKs against its checksum
+    #[command(mut_arg("targets", |targets| targets.help("The targets [default: those installed]")))]
+    Verify(SdkTargets),
+    /// Print the folder of an installed SDK
+    Path(SdkTargets),
+}

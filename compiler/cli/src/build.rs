@@ -1,0 +1,164 @@
+//! `chad build`: analyse once, then generate code and link for each target.
+
+use crate::arguments::{Build, Compile};
+use crate::{compile, output};
+use anyhow::{Context, Result, ensure};
+use chad_ir::Program;
+use chad_link::Link;
+use chad_sdk::installation::{Installation, Profile};
+use chad_sdk::{files, status, store::Slot};
+use chad_target::{Platform, Target};
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+use tempfile::TempDir;
+
+pub fn command(installation: &Installation, build: &Build) -> Result<()> {
+    let targets = build.targets.or_host()?;
+    let name = program_name(&build.compile.source.entry);
+    let outputs: Vec<_> = match (targets.as_slice(), &build.output) {
+        (&[target], Some(output)) => vec![(target, output.clone())],
+        (&[target], None) => vec![(target, Path::new(".build").join(name))],
+        (_, folder) => {
+            let folder = folder.as_deref().unwrap_or(Path::new(".build"));
+            ensure!(!folder.is_file(), "with several targets -o names a folder, but {} is a file", folder.display());
+            targets.iter().map(|&target| (target, folder.join(format!("{name}-{}", target.name)))).collect()
+        }
+    };
+    write_executables(installation, &build.compile, &outputs)
+}
+
+pub fn program_name(entry: &Path) -> String {
+    entry.file_stem().map_or("program".into(), |stem| stem.to_string_lossy().into_owned())
+}
+
+/// No output is touched until every target has linked.
+pub fn write_executables(installation: &Installation, options: &Compile, outputs: &[(&Target, PathBuf)]) -> Result<()> {
+    let (targets, paths): (Vec<_>, Vec<_>) = outputs.iter().cloned().unzip();
+    paths.iter().try_for_each(|path| output::check(path))?;
+    let linked = link_all(installation, options, &targets, &paths)?;
+    for (executable, path) in linked.executables.iter().zip(&paths) {
+        files::replace(path, File::open(executable)?, 0o777)?;
+        if options.verbose {
+            status(&format!("Wrote {}", path.display()));
+        }
+    }
+    Ok(())
+}
+
+/// One executable per target, in a folder that goes when this does.
+pub struct Linked {
+    pub executables: Vec<PathBuf>,
+    _folder: TempDir,
+}
+
+/// `outputs` are the files that the caller means to write, which the program must not be made from.
+pub fn link_all(
+    installation: &Installation,
+    options: &Compile,
+    targets: &[&Target],
+    outputs: &[PathBuf],
+) -> Result<Linked> {
+    if let Some(cpu) = &options.target_cpu {
+        targets.iter().flat_map(|target| &target.platforms).try_for_each(|platform| check_cpu(platform, cpu))?;
+    }
+    let mut timings = Timings::new(options.timings);
+    let program = compile::analyze(&options.source, outputs, &mut timings)?;
+    let mut folder = scratch_folder(installation)?;
+    if options.keep_temps {
+        folder.disable_cleanup(true);
+        status(&format!("Keeping temporary files in {}", folder.path().display()));
+    }
+    let mut linker = Linker { installation, options, program, folder: folder.path(), timings };
+    let executables = targets.iter().map(|target| linker.link_target(target)).collect::<Result<_>>()?;
+    Ok(Linked { executables, _folder: folder })
+}
+
+fn check_cpu(platform: &Platform, cpu: &str) -> Result<()> {
+    let known = chad_link::known_cpus(&platform.llvm_triple);
+    let (name, list) = (platform.name, known.join(", "));
+    ensure!(known.iter().any(|known| known == cpu), "`{cpu}` is not a CPU of {name}. Its CPUs are: {list}");
+    Ok(())
+}
+
+/// Falls back on `$CHAD_HOME`, for a machine with no usable `/tmp`.
+pub fn scratch_folder(installation: &Installation) -> Result<TempDir> {
+    TempDir::with_prefix("chad-").or_else(|_| {
+        let parent = installation.home.join("tmp");
+        files::create_dir(&parent)?;
+        TempDir::new_in(&parent).with_context(|| format!("cannot create a folder in {}", parent.display()))
+    })
+}
+
+struct Linker<'a> {
+    installation: &'a Installation,
+    options: &'a Compile,
+    program: Program,
+    folder: &'a Path,
+    timings: Timings,
+}
+
+impl Linker<'_> {
+    fn link_target(&mut self, target: &Target) -> Result<PathBuf> {
+        if let [platform] = target.platforms[..] {
+            return self.link_platform(platform);
+        }
+        let slices = target.platforms.iter().map(|platform| files::read(&self.link_platform(platform)?));
+        let joined = chad_link::join_universal(&slices.collect::<Result<Vec<_>>>()?)?;
+        let executable = self.folder.join(target.name);
+        files::write(&executable, &joined)?;
+        Ok(executable)
+    }
+
+    fn link_platform(&mut self, platform: &'static Platform) -> Result<PathBuf> {
+        let folder = self.folder.join(platform.name);
+        // Named after the entry, never after `-o`: a Mach-O file holds its own name.
+        let executable = folder.join("out").join(program_name(&self.options.source.entry));
+        if executable.exists() {
+            return Ok(executable);
+        }
+        let sdk = Slot { installation: self.installation, platform }.require()?;
+        self.timings.lap(&format!("find the {} SDK", platform.name));
+
+        let cpu = self.options.target_cpu.as_ref().unwrap_or(&platform.cpu);
+        let optimize = self.options.source.optimize();
+        let mut objects = Vec::new();
+        for object in compile::emit(&self.program, platform, cpu, optimize, &sdk.manifest.runtime_symbols)? {
+            let path = folder.join(format!("unit{}.o", objects.len()));
+            files::write(&path, &object)?;
+            objects.push(path);
+        }
+        self.timings.lap("generate code");
+
+        files::create_dir(files::parent(&executable))?;
+        let keep_symbols = self.options.keep_symbols || self.installation.identity.profile == Profile::Dev;
+        let link = Link { platform, inputs: &sdk.link_inputs(objects), output: &executable, keep_symbols };
+        if self.options.verbose {
+            status(&link.arguments().join(" ".as_ref()).to_string_lossy());
+        }
+        let warnings = link.run()?;
+        if !warnings.is_empty() {
+            status(warnings.trim_end());
+        }
+        self.timings.lap("link");
+        Ok(executable)
+    }
+}
+
+/// The report of `--timings`.
+pub struct Timings {
+    last: Option<Instant>,
+}
+
+impl Timings {
+    pub fn new(enabled: bool) -> Timings {
+        Timings { last: enabled.then(Instant::now) }
+    }
+
+    pub fn lap(&mut self, stage: &str) {
+        if let Some(last) = &mut self.last {
+            status(&format!("{:>9.1} ms  {stage}", last.elapsed().as_secs_f64() * 1000.0));
+            *last = Instant::now();
+        }
+    }
+}

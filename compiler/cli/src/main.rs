@@ -1,0 +1,64 @@
+//! The `chad` command. It owns the files, the environment and the terminal; the stages it drives only map values.
+
+mod arguments;
+mod build;
+mod compile;
+mod output;
+mod run;
+mod sdk;
+
+use anyhow::Result;
+use arguments::{Arguments, Command};
+use chad_sdk::installation::{Installation, RuntimeSources};
+use chad_sdk::status;
+use clap::Parser;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+const RUNTIME_SOURCES: RuntimeSources = include!(concat!(env!("OUT_DIR"), "/runtime_sources.rs"));
+
+/// The parser and the passes recurse as deeply as the program nests. Only the pages in use cost memory.
+const STACK_SIZE: usize = 1 << 30;
+
+/// A failure that has been explained to the user already.
+#[derive(Debug)]
+struct Reported;
+
+impl std::fmt::Display for Reported {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("see above")
+    }
+}
+
+impl std::error::Error for Reported {}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let worker = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(|| execute(arguments));
+    match worker.map(|worker| worker.join()) {
+        Ok(Ok(Ok(()))) => return ExitCode::SUCCESS,
+        Ok(Ok(Err(error))) if error.is::<Reported>() => {}
+        Ok(Ok(Err(error))) => status(&format!("error: {error:#}")),
+        Ok(Err(_panic)) => status("error: this is a bug in chad; please report it with the program that caused it"),
+        Err(error) => status(&format!("error: cannot start the compiler's thread: {error}")),
+    }
+    ExitCode::FAILURE
+}
+
+fn execute(arguments: Arguments) -> Result<()> {
+    let installation = || Installation::from_environment(RUNTIME_SOURCES, env!("CHAD_ABI_HASH"), arguments.offline);
+    match &arguments.command {
+        Command::Build(build) => build::command(&installation()?, build),
+        Command::Run(run) => run::command(&installation()?, run),
+        Command::Ir(source) => print(&compile::analyze(source, &[], &mut build::Timings::new(false))?.to_string()),
+        Command::Sdk(command) => sdk::command(&installation()?, command),
+    }
+}
+
+/// Writes to stdout. A reader that leaves early, as `head` does, is not an error.
+fn print(text: &str) -> Result<()> {
+    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}

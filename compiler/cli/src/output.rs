@@ -1,0 +1,46 @@
+//! Guards what an output path would replace.
+
+use anyhow::{Result, bail, ensure};
+use std::fs::{self, File};
+use std::io::Read;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+const SOURCE_EXTENSIONS: &[&str] = &["ts", "tsx", "mts", "cts", "js", "jsx", "mjs", "cjs", "json"];
+/// ELF, Mach-O and universal Mach-O.
+const EXECUTABLE_MAGICS: &[[u8; 4]] = &[*b"\x7fELF", [0xcf, 0xfa, 0xed, 0xfe], [0xca, 0xfe, 0xba, 0xbe]];
+
+/// What can be refused before the program is read.
+pub fn check(output: &Path) -> Result<()> {
+    let shown = output.display();
+    let found = fs::metadata(output).ok();
+    if found.as_ref().is_some_and(fs::Metadata::is_dir) || output.as_os_str().as_encoded_bytes().ends_with(b"/") {
+        bail!("the output {shown} is a folder; give -o the path of a file");
+    }
+    let Some(found) = found else { return Ok(()) };
+    ensure!(found.is_file(), "the output {shown} is not an ordinary file; give -o another path");
+    let is_source =
+        output.extension().is_some_and(|extension| SOURCE_EXTENSIONS.iter().any(|known| extension == *known));
+    ensure!(!is_source || is_executable(output), "the output {shown} is a source file; give -o another path");
+    Ok(())
+}
+
+pub fn check_against_inputs(outputs: &[PathBuf], inputs: &[PathBuf]) -> Result<()> {
+    for output in outputs.iter().filter(|output| output.exists()) {
+        if inputs.iter().any(|input| is_same_file(input, output)) {
+            bail!("the output {} is a source or an asset of the program; give -o another path", output.display());
+        }
+    }
+    Ok(())
+}
+
+/// Sees through links and other spellings of a path.
+pub fn is_same_file(first: &Path, second: &Path) -> bool {
+    let identity = |path| fs::metadata(path).ok().map(|found| (found.dev(), found.ino()));
+    identity(first).is_some_and(|first| Some(first) == identity(second))
+}
+
+pub fn is_executable(path: &Path) -> bool {
+    let mut magic = [0; 4];
+    File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && EXECUTABLE_MAGICS.contains(&magic)
+}

@@ -1,0 +1,67 @@
+//! Links LLD and LLVM. A development build uses the shared libLLVM, which relinks in a moment; a release build takes
+//! the static archives, so that the result needs no LLVM where it runs.
+
+use std::{env, path::Path, process::Command};
+
+const COMPONENTS: &[&str] = &["all-targets", "lto", "option", "passes", "debuginfodwarf", "textapi", "objcarcopts"];
+
+fn output_of(program: &Path, arguments: &[&str]) -> String {
+    let output = Command::new(program).args(arguments).output().unwrap_or_else(|error| {
+        panic!(
+            "cannot run {}: {error}. Run ./install.sh, or set LLVM_SYS_221_PREFIX to where LLVM 22 is installed",
+            program.display()
+        )
+    });
+    assert!(output.status.success(), "{}: {}", program.display(), String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).trim().to_owned()
+}
+
+/// `-bundle` keeps hundreds of megabytes of archives from being copied into this crate's rlib.
+fn link_static(name: &str) {
+    println!("cargo::rustc-link-lib=static:-bundle={name}");
+}
+
+fn main() {
+    println!("cargo::rerun-if-env-changed=LLVM_SYS_221_PREFIX");
+    println!("cargo::rerun-if-env-changed=CHAD_LLD_PREFIX");
+    println!("cargo::rerun-if-env-changed=CHAD_ZSTD_PREFIX");
+    println!("cargo::rerun-if-changed=../../c_bridges/lld.cpp");
+    let prefix = env::var("LLVM_SYS_221_PREFIX").expect(".cargo/config.toml sets LLVM_SYS_221_PREFIX");
+    // Homebrew keeps LLD and zstd apart from LLVM.
+    let lld_prefix = env::var("CHAD_LLD_PREFIX").unwrap_or_else(|_| prefix.clone());
+    let llvm_config = |arguments: &[&str]| output_of(&Path::new(&prefix).join("bin/llvm-config"), arguments);
+    let is_macos = env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "macos");
+
+    let mut bridge = cc::Build::new();
+    bridge.cpp(true).cpp_link_stdlib(None).std("c++17").flag("-fno-rtti").file("../../c_bridges/lld.cpp");
+    for include in [llvm_config(&["--includedir"]), format!("{lld_prefix}/include")] {
+        bridge.flag("-isystem").flag(include);
+    }
+    bridge.compile("cs_lld");
+
+    let library_dir = llvm_config(&["--libdir"]);
+    println!("cargo::rustc-link-search=native={library_dir}");
+    println!("cargo::rustc-link-search=native={lld_prefix}/lib");
+    if let Ok(zstd_prefix) = env::var("CHAD_ZSTD_PREFIX") {
+        println!("cargo::rustc-link-search=native={zstd_prefix}/lib");
+    }
+    ["lldELF", "lldMachO", "lldCommon"].into_iter().for_each(link_static);
+
+    if env::var("PROFILE").is_ok_and(|profile| profile == "release") {
+        for file in llvm_config(&[&["--link-static", "--libnames"], COMPONENTS].concat()).split_whitespace() {
+            link_static(file.trim_start_matches("lib").trim_end_matches(".a"));
+        }
+        link_static("zstd");
+        if is_macos {
+            println!("cargo::rustc-link-lib=z");
+            println!("cargo::rustc-link-lib=c++");
+        } else {
+            link_static("z");
+            link_static("stdc++");
+        }
+    } else {
+        for name in ["LLVM", "z", "zstd", if is_macos { "c++" } else { "stdc++" }] {
+            println!("cargo::rustc-link-lib=dylib={name}");
+        }
+    }
+}
