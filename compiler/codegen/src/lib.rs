@@ -1,1 +1,106 @@
 //! Translation of IR to object files through LLVM.
+//!
+//! It decides nothing: the optimiser has chosen every fast path and representation. Functions are split into units that
+//! compile in parallel, and one more object holds the static data that they turned out to use.
+
+mod arithmetic;
+mod attempts;
+mod calls;
+mod data;
+mod elements;
+mod emitter;
+mod function;
+mod heap;
+mod instructions;
+mod machine;
+mod plan;
+mod unit;
+mod values;
+
+use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use chad_ir::Program;
+use inkwell::context::Context;
+
+use crate::machine::Effort;
+use crate::plan::Plan;
+use crate::unit::{Unit, Used};
+
+/// LLVM recurses along chains of instructions and blocks.
+const WORKER_STACK: usize = 256 << 20;
+
+pub struct Options<'a> {
+    /// LLVM's name for the target.
+    pub triple: &'a str,
+    pub cpu: &'a str,
+    pub features: &'a str,
+    /// LLVM's name for the calling convention, or empty for the triple's own.
+    pub abi: &'a str,
+    pub position_independent: bool,
+    pub optimize: bool,
+    /// The runtime's symbols for built-ins, as `chad_abi::members` describes them.
+    pub runtime_symbols: &'a [String],
+}
+
+#[derive(Debug)]
+pub struct Error(String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "code generation failed: {}", self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The object files of an optimised program. They do not depend on how many threads made them.
+pub fn emit(program: &Program, options: &Options) -> Result<Vec<Vec<u8>>, Error> {
+    machine::initialize();
+    let plan = Plan::new(program, options.optimize);
+    let mut objects = Vec::new();
+    let mut used = Used::default();
+    for compiled in in_parallel(plan.units.len(), |index| compile_unit(program, &plan, options, index)) {
+        let (object, unit_used) = compiled?;
+        objects.push(object);
+        used.merge(unit_used);
+    }
+    let context = Context::create();
+    let unit = Unit::new(&context, program, &plan, options, None);
+    data::define(&unit, used);
+    objects.push(machine::compile(&unit.module, options, Effort::Least)?);
+    Ok(objects)
+}
+
+fn compile_unit(program: &Program, plan: &Plan, options: &Options, index: usize) -> Result<(Vec<u8>, Used), Error> {
+    let context = Context::create();
+    let unit = Unit::new(&context, program, plan, options, Some(index));
+    for &id in &plan.units[index].functions {
+        function::translate(&unit, id);
+    }
+    let object = machine::compile(&unit.module, options, plan.units[index].effort)?;
+    Ok((object, unit.used.take()))
+}
+
+/// The results of `job` for each index below `count`, in order.
+fn in_parallel<T: Send>(count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        indices.take_while(|&index| index < count).map(|index| (index, job(index))).collect::<Vec<(usize, T)>>()
+    };
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(count);
+    let mut results: Vec<(usize, T)> = std::thread::scope(|scope| {
+        let spawn = |_| std::thread::Builder::new().stack_size(WORKER_STACK).spawn_scoped(scope, work);
+        let workers: Vec<_> = (0..threads).map(spawn).filter_map(Result::ok).collect();
+        let mut results: Vec<(usize, T)> = workers
+            .into_iter()
+            .flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect();
+        // Nothing is left unless the system refused every thread.
+        results.extend(work());
+        results
+    });
+    results.sort_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}

@@ -258,8 +258,6 @@ pub enum Op {
     CallDirect(FuncId),
     /// `new_target`. The object that a constructor receives.
     NewThis,
-    /// `array, value`, for an array of the plain shape. Yields the new length.
-    ArrayAppend,
     /// `unit`: an integer, of which the low 16 bits count.
     StringFromUnit,
     /// Throws a `RangeError` if the stack is nearly used up.
@@ -350,7 +348,6 @@ impl Op {
             | Self::Throw
             | Self::CallDirect(_)
             | Self::NewThis
-            | Self::ArrayAppend
             | Self::CheckStack
             | Self::LaunchFrame(_) => Effect::Throws,
             Self::Helper(helper) => helper.signature().effect,

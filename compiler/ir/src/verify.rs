@@ -148,7 +148,6 @@ fn arity(program: &Program, op: Op) -> (usize, usize) {
         | Op::CompareFloat(_)
         | Op::CompareInt(_)
         | Op::Identical
-        | Op::ArrayAppend
         | Op::LaunchFrame(_)
         | Op::StoreFrame(_) => 2,
         Op::SetKeyed { .. } | Op::DefineKeyed => 3,

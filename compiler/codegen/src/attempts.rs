@@ -1,0 +1,189 @@
+//! The fast paths for values and properties.
+
+use std::mem::offset_of;
+
+use chad_abi::cell::{self, Header, kind, shape};
+use chad_abi::program::{CacheEntry, Layout, PropertyCache, Protector, State};
+use chad_abi::value::{TAG_STRING, UNDEFINED};
+use chad_ir::{Attempt, Barrier, Container, FuncId, Key, LayoutSetId, Write};
+use inkwell::IntPredicate;
+
+use crate::emitter::{Int, Odds, Pointer, built};
+use crate::function::Translator;
+use crate::heap::{Memory, slot_offset};
+use crate::unit::{Access, Datum};
+use crate::values::Held;
+
+impl<'c> Translator<'_, 'c> {
+    pub fn attempt(&self, attempt: Attempt, args: &[Held<'c>]) -> Held<'c> {
+        let boxed = |position: usize| self.boxed(args[position]);
+        let nothing = |()| Held::Boxed(self.word(UNDEFINED));
+        match attempt {
+            Attempt::Number => {
+                if let Held::Boxed(_) | Held::Bool(_) = args[0] {
+                    self.guard(self.is_number(boxed(0)));
+                }
+                args[0]
+            }
+            Attempt::Int32 => Held::Int(self.exact_int(args[0], 32)),
+            Attempt::String => {
+                self.guard(self.has_tag(boxed(0), TAG_STRING));
+                args[0]
+            }
+            Attempt::ClosureOf(id) => {
+                self.guard_closure(boxed(0), id);
+                args[0]
+            }
+            Attempt::MultiplyInt32 => {
+                let (left, right) = (self.int(args[0]), self.int(args[1]));
+                let product = self.exact_int(Held::Int(self.mul_exact(left, right)), 32);
+                let negative = self.icmp(IntPredicate::SLT, self.or(left, right), self.word(0));
+                // Zero times a negative number is -0.
+                self.guard(self.not(self.and(self.is(product, 0), negative)));
+                Held::Int(product)
+            }
+            Attempt::RemainderInt => {
+                let (left, right) = (self.exact_int(args[0], 64), self.exact_int(args[1], 64));
+                self.guard(self.below(left, self.word(1 << 62)));
+                self.guard(self.below(self.sub(right, self.word(1)), self.word(1 << 32)));
+                Held::Int(self.unsigned_rem(left, right))
+            }
+            Attempt::Intact(protector) => nothing(self.guard_intact(protector)),
+            Attempt::BuiltinMethods(Container::String) => {
+                self.guard(self.has_tag(boxed(0), TAG_STRING));
+                nothing(self.guard_intact(Protector::String))
+            }
+            Attempt::BuiltinMethods(Container::Array | Container::Typed(_)) => {
+                self.object_with_shape(boxed(0), shape::ARRAY);
+                nothing(self.guard_intact(Protector::Array))
+            }
+            Attempt::LoadField { key, layouts } => {
+                let slot = self.field(self.object(boxed(0)), key, layouts);
+                Held::Boxed(self.load_word(slot, 0, Memory::Property(key)))
+            }
+            Attempt::StoreField { key, layouts, barrier } => {
+                let object = self.object(boxed(0));
+                self.store(self.field(object, key, layouts), 0, boxed(1), Memory::Property(key));
+                nothing(self.barrier(barrier, object, boxed(1)))
+            }
+            Attempt::LoadCached(key) => Held::Boxed(self.load_cached(boxed(0), key)),
+            Attempt::StoreCached { key, write, barrier } => nothing(self.store_cached(boxed(0), key, boxed(1), write, barrier)),
+            Attempt::NewThis { capacity } => Held::Boxed(self.new_this(boxed(0), capacity as usize)),
+            Attempt::Length(container) => Held::Int(self.length(container, boxed(0))),
+            Attempt::LoadElement(container) => self.load_element(container, boxed(0), self.int(args[1])),
+            Attempt::StoreElement(container, barrier) => {
+                nothing(self.store_element(container, boxed(0), self.int(args[1]), args[2], barrier))
+            }
+            Attempt::Push(barrier) => Held::Int(self.push(boxed(0), boxed(1), barrier)),
+            Attempt::Pop => Held::Boxed(self.pop(boxed(0))),
+            Attempt::OpenArray => {
+                self.object_with_shape(boxed(0), shape::ARRAY);
+                self.guard_intact(Protector::ArrayIteration);
+                args[0]
+            }
+            Attempt::IteratedLength => Held::Int(self.length(Container::Array, boxed(0))),
+        }
+    }
+
+    pub fn object(&self, value: Int<'c>) -> Pointer<'c> {
+        self.guard(self.is_object(value));
+        self.cell(value)
+    }
+
+    pub fn object_with_kind(&self, value: Int<'c>, kind: u8) -> Pointer<'c> {
+        let object = self.object(value);
+        self.guard(self.is(self.kind_of(object), kind.into()));
+        object
+    }
+
+    pub fn object_with_shape(&self, value: Int<'c>, shape: u32) -> Pointer<'c> {
+        let object = self.object(value);
+        self.guard(self.is(self.shape_of(object), shape.into()));
+        object
+    }
+
+    pub fn guard_intact(&self, protector: Protector) {
+        let broken = self.load_word(self.unit.state(), offset_of!(State, broken), Memory::Runtime);
+        self.guard(self.not(self.has_bits(broken, protector as u64)));
+    }
+
+    /// The value as a 64-bit integer, if it is a number that fits this many bits and is not -0.
+    fn exact_int(&self, held: Held<'c>, bits: u32) -> Int<'c> {
+        if let Held::Int(integer) = held {
+            self.guard(self.equal(self.resize(self.resize(integer, bits, true), 64, true), integer));
+            return integer;
+        }
+        let integer = self.float_to_some_int(self.float(held), bits);
+        self.guard(self.equal(self.bits_of(self.int_to_float(integer)), self.boxed(held)));
+        self.resize(integer, 64, true)
+    }
+
+    fn guard_closure(&self, value: Int<'c>, id: FuncId) {
+        let closure = self.object_with_kind(value, kind::FUNCTION);
+        let info = self.load_pointer(closure, offset_of!(cell::Function, info), Memory::Function);
+        self.guard(self.equal(self.address(info), self.address(self.unit.datum(Datum::Info(id)))));
+    }
+
+    /// The address of a key's slot, if the object has one of the layouts.
+    fn field(&self, object: Pointer<'c>, key: Key, layouts: LayoutSetId) -> Pointer<'c> {
+        let program = self.unit.program;
+        let shape = self.shape_of(object);
+        let candidates = &program.layout_sets[layouts];
+        let found = self.next_block();
+        let mut offsets = Vec::new();
+        for (position, &layout) in candidates.iter().enumerate() {
+            let slot = program.layouts[layout].iter().position(|&other| other == key).expect("each layout has the key");
+            let record = self.at(self.unit.datum(Datum::Layout(layout)), offset_of!(Layout, header));
+            let expected = self.load_int(32, self.at(record, offset_of!(Header, shape)), Memory::Runtime);
+            let last = position + 1 == candidates.len();
+            let (next, odds) = if last { (self.failed(), Odds::Likely) } else { (self.next_block(), Odds::Even) };
+            offsets.push((self.word(slot_offset(slot) as u64), self.current_block()));
+            self.branch(self.equal(shape, expected), found, next, odds);
+            self.enter(next);
+        }
+        self.enter(found);
+        let offset = built(self.builder.build_phi(self.int_type(64), ""));
+        offsets.iter().for_each(|(value, from)| offset.add_incoming(&[(value, *from)]));
+        self.index(object, self.int_type(8), offset.as_basic_value().into_int_value())
+    }
+
+    /// The `detail` and `offset` that a cache holds for this shape.
+    fn cache_entry(&self, access: Access, key: Key, shape: Int<'c>) -> (Int<'c>, Int<'c>) {
+        let cache = self.unit.datum(Datum::Cache(access, key));
+        let entries = self.load_pointer(cache, offset_of!(PropertyCache, entries), Memory::Runtime);
+        let mask = self.load_int(32, self.at(cache, offset_of!(PropertyCache, mask)), Memory::Runtime);
+        let entry_type = self.int_type(8).array_type(size_of::<CacheEntry>() as u32);
+        let entry = self.index(entries, entry_type, self.widen(self.and(shape, mask)));
+        let half = |offset: usize| self.load_int(32, self.at(entry, offset), Memory::Runtime);
+        self.guard(self.equal(half(offset_of!(CacheEntry, shape)), shape));
+        (half(offset_of!(CacheEntry, detail)), self.load_word(entry, offset_of!(CacheEntry, offset), Memory::Runtime))
+    }
+
+    fn load_cached(&self, base: Int<'c>, key: Key) -> Int<'c> {
+        let object = self.object(base);
+        let (relative, offset) = self.cache_entry(Access::Get, key, self.shape_of(object));
+        let origin = self.and(self.address(object), self.resize(relative, 64, true));
+        self.load_word(self.pointer(self.add(origin, offset)), 0, Memory::Property(key))
+    }
+
+    fn store_cached(&self, base: Int<'c>, key: Key, value: Int<'c>, write: Write, barrier: Barrier) {
+        let object = self.object(base);
+        let shape = self.shape_of(object);
+        let access = if write == Write::Define { Access::Define } else { Access::Set };
+        let (next_shape, offset) = self.cache_entry(access, key, shape);
+        match write {
+            Write::Replace => self.guard(self.equal(next_shape, shape)),
+            Write::Assign | Write::Define => self.store(object, offset_of!(Header, shape), next_shape, Memory::Shape),
+        }
+        self.store(self.index(object, self.int_type(8), offset), 0, value, Memory::Property(key));
+        self.barrier(barrier, object, value);
+    }
+
+    fn new_this(&self, new_target: Int<'c>, capacity: usize) -> Int<'c> {
+        let constructor = self.object_with_kind(new_target, kind::FUNCTION);
+        let header = self.load_word(constructor, offset_of!(cell::Function, instance_header), Memory::Function);
+        let expected = cell::header_word(kind::OBJECT, 0, capacity as u16, 0);
+        self.guard(self.is(self.resize(header, 32, false), expected));
+        self.new_object(header, capacity, &[])
+    }
+}
