@@ -27,7 +27,9 @@ impl<'c> Emitter<'_, 'c> {
             Arith::Negate => built(self.builder.build_float_neg(arg(0), "")),
             Arith::Abs => self.abs(arg(0)),
             Arith::Sqrt => self.float_intrinsic("llvm.sqrt", &[arg(0)]),
-            Arith::Floor | Arith::Ceil | Arith::Trunc if integral => return Held::Int(self.round_to_int(arith, arg(0))),
+            Arith::Floor | Arith::Ceil | Arith::Trunc if integral => {
+                return Held::Int(self.round_to_int(arith, arg(0)));
+            }
             Arith::Floor | Arith::Ceil | Arith::Trunc => self.round(arith, arg(0)),
             Arith::Round => {
                 // Adding a half first would round 0.49999999999999994 up.
@@ -38,9 +40,9 @@ impl<'c> Emitter<'_, 'c> {
             Arith::Fround => self.widen_float(self.narrow_float(arg(0))),
             Arith::Min => self.float_intrinsic("llvm.minimum", &[arg(0), arg(1)]),
             Arith::Max => self.float_intrinsic("llvm.maximum", &[arg(0), arg(1)]),
-            Arith::Math(function) => {
-                self.runtime(RuntimeFunction::F64Math, &[self.word(function as u64).into(), arg(0).into()]).into_float_value()
-            }
+            Arith::Math(function) => self
+                .runtime(RuntimeFunction::F64Math, &[self.word(function as u64).into(), arg(0).into()])
+                .into_float_value(),
         })
     }
 
@@ -68,9 +70,9 @@ impl<'c> Emitter<'_, 'c> {
                 self.widen(self.intrinsic("llvm.ctlz", self.int_type(32).into(), &args).into_int_value())
             }
             Arith::Negate => self.sub_exact(self.word(0), arg(0)),
-            Arith::Abs => {
-                self.intrinsic("llvm.abs", self.unit.word_type(), &[arg(0).into(), self.flag(true).into()]).into_int_value()
-            }
+            Arith::Abs => self
+                .intrinsic("llvm.abs", self.unit.word_type(), &[arg(0).into(), self.flag(true).into()])
+                .into_int_value(),
             Arith::Min => pick(IntPredicate::SLT),
             Arith::Max => pick(IntPredicate::SGT),
             Arith::Floor | Arith::Ceil | Arith::Trunc | Arith::Round => arg(0),

@@ -67,7 +67,9 @@ impl<'c> Translator<'_, 'c> {
                 nothing(self.barrier(barrier, object, boxed(1)))
             }
             Attempt::LoadCached(key) => Held::Boxed(self.load_cached(boxed(0), key)),
-            Attempt::StoreCached { key, write, barrier } => nothing(self.store_cached(boxed(0), key, boxed(1), write, barrier)),
+            Attempt::StoreCached { key, write, barrier } => {
+                nothing(self.store_cached(boxed(0), key, boxed(1), write, barrier))
+            }
             Attempt::NewThis { capacity } => Held::Boxed(self.new_this(boxed(0), capacity as usize)),
             Attempt::Length(container) => Held::Int(self.length(container, boxed(0))),
             Attempt::LoadElement(container) => self.load_element(container, boxed(0), self.int(args[1])),

@@ -45,7 +45,8 @@ impl<'c> Translator<'_, 'c> {
         let (count, values) = self.spill(&args[2..]);
         let through_runtime = || {
             let text = self.unit.datum(Datum::String(text));
-            self.runtime(function, &[callee.into(), second.into(), count.into(), values.into(), text.into()]).into_int_value()
+            self.runtime(function, &[callee.into(), second.into(), count.into(), values.into(), text.into()])
+                .into_int_value()
         };
         if function != RuntimeFunction::Call || !self.unit.hot {
             return self.checked(through_runtime());
@@ -75,6 +76,8 @@ impl<'c> Translator<'_, 'c> {
         let from = self.word(from.into());
         let skipped = self.select(self.icmp(IntPredicate::UGT, count, from), from, count);
         let rest = self.index(values, self.int_type(64), skipped);
-        Held::Boxed(self.runtime(RuntimeFunction::NewArray, &[self.sub(count, skipped).into(), rest.into()]).into_int_value())
+        Held::Boxed(
+            self.runtime(RuntimeFunction::NewArray, &[self.sub(count, skipped).into(), rest.into()]).into_int_value(),
+        )
     }
 }

@@ -19,7 +19,8 @@ use crate::unit::{Datum, Unit, Used};
 
 pub fn define(unit: &Unit, mut used: Used) {
     used.0.insert(Datum::Globals);
-    let mut data = Data { unit, defined: FxHashMap::default(), atoms: Vec::new(), texts: FxHashMap::default(), empty_entry: None };
+    let mut data =
+        Data { unit, defined: FxHashMap::default(), atoms: Vec::new(), texts: FxHashMap::default(), empty_entry: None };
     for datum in used.0 {
         data.datum(datum);
     }
@@ -66,7 +67,8 @@ impl<'c> Record<'c> {
         let mut fields: Vec<BasicValueEnum> = Vec::new();
         let mut done = 0;
         for (&offset, &pointer) in &self.pointers {
-            fields.extend([unit.context.const_string(&self.bytes[done..offset], false).into(), pointer.into()] as [BasicValueEnum; 2]);
+            fields.extend([unit.context.const_string(&self.bytes[done..offset], false).into(), pointer.into()]
+                as [BasicValueEnum; 2]);
             done = offset + 8;
         }
         fields.push(unit.context.const_string(&self.bytes[done..], false).into());
@@ -86,7 +88,10 @@ impl<'c> Data<'_, 'c> {
             Datum::Private(id) => {
                 let record = Record::of::<cell::Symbol>()
                     .word(0, header_word(kind::SYMBOL, gc::STATIC, SYMBOL_PRIVATE, 0))
-                    .pointer(offset_of!(cell::Symbol, description), self.datum(Datum::String(program.private_names[id])));
+                    .pointer(
+                        offset_of!(cell::Symbol, description),
+                        self.datum(Datum::String(program.private_names[id])),
+                    );
                 self.export_record(&symbol, &record)
             }
             Datum::Layout(id) => {
@@ -139,7 +144,8 @@ impl<'c> Data<'_, 'c> {
     fn function_info(&mut self, id: FuncId) -> Record<'c> {
         let program = self.unit.program;
         let function = &program.functions[id];
-        let code = function.linkage.generic_entry.then(|| self.unit.generic_entry(id).as_global_value().as_pointer_value());
+        let code =
+            function.linkage.generic_entry.then(|| self.unit.generic_entry(id).as_global_value().as_pointer_value());
         let layout = function.linkage.instance_layout.map(|layout| self.datum(Datum::Layout(layout)));
         let record = Record::of::<FunctionInfo>()
             .pointer(offset_of!(FunctionInfo, code), code)
@@ -150,10 +156,14 @@ impl<'c> Data<'_, 'c> {
             .bytes(offset_of!(FunctionInfo, strict), &[u8::from(function.strict)]);
         let text = program.function_text(function).filter(|text| program.reach.function_text && !text.is_empty());
         let (Some(text), Some(source)) = (text, program.source_at(function.text.start)) else { return record };
-        let whole = self.texts.get(&source.start).copied().unwrap_or_else(|| self.read_only_bytes(source.text.as_bytes()));
+        let whole =
+            self.texts.get(&source.start).copied().unwrap_or_else(|| self.read_only_bytes(source.text.as_bytes()));
         self.texts.insert(source.start, whole);
         record
-            .pointer(offset_of!(FunctionInfo, source), self.offset(whole, (function.text.start - source.start) as usize))
+            .pointer(
+                offset_of!(FunctionInfo, source),
+                self.offset(whole, (function.text.start - source.start) as usize),
+            )
             .bytes(offset_of!(FunctionInfo, source_length), &(text.len() as u32).to_le_bytes())
     }
 
@@ -172,12 +182,18 @@ impl<'c> Data<'_, 'c> {
         assets.sort_by_key(|asset| &asset.key);
         let records: Vec<BasicValueEnum> = assets.iter().map(|asset| self.asset(asset).constant(self.unit)).collect();
         let record = Record::of::<program::Program>()
-            .pointer(offset_of!(program::Program, main), self.unit.generic_entry(program.main).as_global_value().as_pointer_value())
+            .pointer(
+                offset_of!(program::Program, main),
+                self.unit.generic_entry(program.main).as_global_value().as_pointer_value(),
+            )
             .pointer(offset_of!(program::Program, globals), self.datum(Datum::Globals))
             .word(offset_of!(program::Program, global_count), program.globals.len() as u64)
             .pointer(offset_of!(program::Program, atoms), self.read_only(self.pointer_array(&table)))
             .word(offset_of!(program::Program, atom_mask), mask as u64)
-            .pointer(offset_of!(program::Program, assets), self.read_only(self.unit.context.const_struct(&records, true).into()))
+            .pointer(
+                offset_of!(program::Program, assets),
+                self.read_only(self.unit.context.const_struct(&records, true).into()),
+            )
             .word(offset_of!(program::Program, asset_count), assets.len() as u64);
         self.export_record(PROGRAM_SYMBOL, &record);
     }

@@ -37,7 +37,14 @@ impl<'c> Translator<'_, 'c> {
         }
     }
 
-    pub fn store_element(&self, container: Container, base: Int<'c>, index: Int<'c>, value: Held<'c>, barrier: Barrier) {
+    pub fn store_element(
+        &self,
+        container: Container,
+        base: Int<'c>,
+        index: Int<'c>,
+        value: Held<'c>,
+        barrier: Barrier,
+    ) {
         match container {
             Container::Array => {
                 let array = self.object_with_shape(base, shape::ARRAY);
@@ -142,7 +149,8 @@ impl<'c> Translator<'_, 'c> {
         self.guard(self.is_not(self.address(data), 0));
         let flags = self.load_int(16, self.at(string, offset_of!(Header, flags)), Memory::String);
         self.guard(self.below(index, self.string_length(string)));
-        let unit = |bits: u32| self.widen(self.load_int(bits, self.index(data, self.int_type(bits), index), Memory::String));
+        let unit =
+            |bits: u32| self.widen(self.load_int(bits, self.index(data, self.int_type(bits), index), Memory::String));
         self.choose(self.has_bits(flags, string_flags::WIDE.into()), Odds::Even, || unit(16), || unit(8))
     }
 }

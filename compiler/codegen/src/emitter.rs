@@ -7,8 +7,8 @@ use inkwell::intrinsics::Intrinsic;
 use inkwell::llvm_sys::core::LLVMBuildFreeze;
 use inkwell::types::{BasicType, BasicTypeEnum};
 use inkwell::values::{
-    AsValueRef, BasicMetadataValueEnum, BasicValue, BasicValueEnum, CallSiteValue, FloatValue, FunctionValue,
-    IntValue, PointerValue,
+    AsValueRef, BasicMetadataValueEnum, BasicValue, BasicValueEnum, CallSiteValue, FloatValue, FunctionValue, IntValue,
+    PointerValue,
 };
 use inkwell::{AddressSpace, FloatPredicate, IntPredicate};
 
@@ -223,7 +223,12 @@ impl<'u, 'c> Emitter<'u, 'c> {
         self.call_value(self.unit.runtime_function(function), args)
     }
 
-    pub fn intrinsic(&self, name: &str, overload: BasicTypeEnum<'c>, args: &[BasicMetadataValueEnum<'c>]) -> BasicValueEnum<'c> {
+    pub fn intrinsic(
+        &self,
+        name: &str,
+        overload: BasicTypeEnum<'c>,
+        args: &[BasicMetadataValueEnum<'c>],
+    ) -> BasicValueEnum<'c> {
         let function = Intrinsic::find(name).and_then(|found| found.get_declaration(&self.unit.module, &[overload]));
         self.call_value(function.expect("LLVM has this intrinsic"), args)
     }
@@ -301,7 +306,13 @@ impl<'u, 'c> Emitter<'u, 'c> {
         T::try_from(phi.as_basic_value()).expect("a phi has the type of its inputs")
     }
 
-    pub fn choose(&self, condition: Int<'c>, odds: Odds, then: impl FnOnce() -> Int<'c>, otherwise: impl FnOnce() -> Int<'c>) -> Int<'c> {
+    pub fn choose(
+        &self,
+        condition: Int<'c>,
+        odds: Odds,
+        then: impl FnOnce() -> Int<'c>,
+        otherwise: impl FnOnce() -> Int<'c>,
+    ) -> Int<'c> {
         let first = |other: BasicBlock<'c>| {
             let body = self.next_block();
             self.branch(condition, body, other, odds);

@@ -74,8 +74,9 @@ impl<'c> Emitter<'_, 'c> {
 
     pub fn call_direct(&self, id: FuncId, argument: impl Fn(usize) -> Held<'c>) -> Held<'c> {
         let wanted = self.unit.plan.direct_params[id].iter().enumerate();
-        let args: Vec<BasicMetadataValueEnum> =
-            wanted.filter_map(|(position, &repr)| repr.map(|repr| self.convert(argument(position), repr).into())).collect();
+        let args: Vec<BasicMetadataValueEnum> = wanted
+            .filter_map(|(position, &repr)| repr.map(|repr| self.convert(argument(position), repr).into()))
+            .collect();
         Held::new(self.unit.program.functions[id].linkage.result, self.call_value(self.unit.direct_entry(id), &args))
     }
 

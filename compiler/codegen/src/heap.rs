@@ -97,7 +97,8 @@ impl<'c> Emitter<'_, 'c> {
         let size = used.next_multiple_of(GRANULE);
         let refill = || self.runtime(RuntimeFunction::Allocate, &[self.word(size as u64).into()]).into_pointer_value();
         let bump = |exhausted| {
-            let region = self.at(self.unit.state(), offset_of!(State, regions) + (size / GRANULE - 1) * size_of::<Region>());
+            let region =
+                self.at(self.unit.state(), offset_of!(State, regions) + (size / GRANULE - 1) * size_of::<Region>());
             let cursor = self.load_word(region, offset_of!(Region, cursor), Memory::Region);
             let end = self.add(cursor, self.word(size as u64));
             let limit = self.load_word(region, offset_of!(Region, limit), Memory::Region);

@@ -126,7 +126,9 @@ impl<'c> Translator<'_, 'c> {
 
             Op::Float(arith) => self.float_arithmetic(arith, &all_held(), self.ir.insts[value].repr == Repr::Int),
             Op::Int(arith) => self.int_arithmetic(arith, &all_held()),
-            Op::CompareFloat(compare) => Held::Bool(self.compare_floats(compare, self.float(held(0)), self.float(held(1)))),
+            Op::CompareFloat(compare) => {
+                Held::Bool(self.compare_floats(compare, self.float(held(0)), self.float(held(1))))
+            }
             Op::CompareInt(compare) => Held::Bool(self.compare_ints(compare, self.int(held(0)), self.int(held(1)))),
             Op::Identical => Held::Bool(self.equal(boxed(0), boxed(1))),
             Op::Try(attempt) => self.attempt(attempt, &all_held()),
@@ -144,11 +146,14 @@ impl<'c> Translator<'_, 'c> {
             Op::LoadFrame(field @ FrameField::Slot(_)) => {
                 Held::Boxed(self.load_word(self.cell(boxed(0)), frame_offset(field), Memory::Frame))
             }
-            Op::LoadFrame(field) => {
-                Held::Int(self.widen(self.load_int(32, self.at(self.cell(boxed(0)), frame_offset(field)), Memory::Frame)))
-            }
+            Op::LoadFrame(field) => Held::Int(self.widen(self.load_int(
+                32,
+                self.at(self.cell(boxed(0)), frame_offset(field)),
+                Memory::Frame,
+            ))),
             Op::StoreFrame(field) => {
-                let stored = if let FrameField::Slot(_) = field { boxed(1) } else { self.resize(self.int(held(1)), 32, false) };
+                let stored =
+                    if let FrameField::Slot(_) = field { boxed(1) } else { self.resize(self.int(held(1)), 32, false) };
                 nothing(self.store(self.cell(boxed(0)), frame_offset(field), stored, Memory::Frame))
             }
             Op::RememberFrame => nothing(self.remember_if(self.cell(boxed(0)), self.flag(true))),
@@ -185,7 +190,8 @@ impl<'c> Translator<'_, 'c> {
     fn close_iterator(&self, iterator: Int<'c>, quiet: bool) {
         // An object is an array that stands for its own iterator, and there is nothing to close.
         self.when(self.not(self.is_object(iterator)), Odds::Unlikely, || {
-            let result = self.runtime(RuntimeFunction::IteratorClose, &[iterator.into(), self.word(quiet.into()).into()]);
+            let result =
+                self.runtime(RuntimeFunction::IteratorClose, &[iterator.into(), self.word(quiet.into()).into()]);
             if !quiet {
                 self.checked(result.into_int_value());
             }
@@ -198,7 +204,8 @@ impl<'c> Translator<'_, 'c> {
 
     fn new_scope(&self, scope: ScopeId) -> Int<'c> {
         let slots = self.unit.program.scopes[scope];
-        let cell = self.allocate(self.word(header_word(kind::SCOPE, 0, 0, 0)), size_of::<cell::Scope>(), slots as usize);
+        let cell =
+            self.allocate(self.word(header_word(kind::SCOPE, 0, 0, 0)), size_of::<cell::Scope>(), slots as usize);
         (0..slots).for_each(|slot| self.store(cell, scope_offset(slot), self.word(HOLE), Memory::Slot(scope, slot)));
         self.tagged(cell, TAG_INTERNAL)
     }
@@ -238,7 +245,8 @@ impl<'c> Translator<'_, 'c> {
     fn array_literal(&self, values: &[Value]) -> Int<'c> {
         let capacity = if values.is_empty() { EMPTY_ARRAY_CAPACITY } else { values.len().next_multiple_of(2) };
         if self.unit.hot && size_of::<cell::Array>() + capacity * 8 <= MAX_INLINE_ALLOCATION {
-            return self.new_array(&values.iter().map(|&value| self.boxed_value(value)).collect::<Vec<Int>>(), capacity);
+            return self
+                .new_array(&values.iter().map(|&value| self.boxed_value(value)).collect::<Vec<Int>>(), capacity);
         }
         let (count, elements) = self.spill(values);
         self.runtime(RuntimeFunction::NewArray, &[count.into(), elements.into()]).into_int_value()

@@ -193,7 +193,8 @@ impl<'c> Unit<'c> {
         } else {
             self.plan.direct_params[id].iter().flatten().map(|&repr| self.repr_type(repr).into()).collect()
         };
-        let function = self.declare(&self.function_symbol(id, "js"), self.repr_type(linkage.result).fn_type(&params, false));
+        let function =
+            self.declare(&self.function_symbol(id, "js"), self.repr_type(linkage.result).fn_type(&params, false));
         if !self.plan.shared[id] {
             function.as_global_value().set_visibility(GlobalVisibility::Default);
             function.set_linkage(Linkage::Internal);
@@ -214,7 +215,8 @@ impl<'c> Unit<'c> {
 
     fn function_symbol(&self, id: FuncId, role: &str) -> String {
         let name = self.program.strings.text(self.program.functions[id].name);
-        let name: String = name.chars().filter(|&letter| letter.is_ascii_alphanumeric() || letter == '_').take(48).collect();
+        let name: String =
+            name.chars().filter(|&letter| letter.is_ascii_alphanumeric() || letter == '_').take(48).collect();
         format!("{role}.{name}.{}", id.index())
     }
 
