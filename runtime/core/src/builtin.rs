@@ -159,8 +159,7 @@ impl Owner {
         let members: Vec<&Member> = self.members().collect();
         let mut order: Vec<u64> = members.iter().zip(0..).map(|(member, index)| member.order << 16 | index).collect();
         crate::object::sort_words(&mut order);
-        object.materialize();
-        let dictionary = object.make_dictionary(members.len());
+        let dictionary = object.reserve_entries(members.len());
         for member in order.into_iter().map(|word| members[word as u16 as usize]) {
             let key = match member.name {
                 Name::Text(text) => text.into(),

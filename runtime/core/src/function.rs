@@ -225,7 +225,7 @@ impl Function {
         self.cell().head().shape = shape::root(self.prototype(), kind::FUNCTION, 0, 0);
         if self.is_class() {
             // Generated code can read the statics of a dictionary by their addresses.
-            self.make_dictionary(4);
+            self.reserve_entries(4);
         }
         self.add_named(key::LENGTH.key(), self.initial_length(), Attributes::CONFIGURABLE, Origin::Literal);
         self.add_named(key::NAME.key(), name.into(), Attributes::CONFIGURABLE, Origin::Literal);
@@ -233,7 +233,7 @@ impl Function {
             FunctionKind::Plain | FunctionKind::BaseConstructor | FunctionKind::DerivedConstructor => {
                 let prototype = Object::new();
                 if self.is_class() {
-                    prototype.make_dictionary(4);
+                    prototype.reserve_entries(4);
                 }
                 prototype.init_with(key::CONSTRUCTOR.key(), self, Attributes::HIDDEN);
                 prototype

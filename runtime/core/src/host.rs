@@ -198,11 +198,11 @@ impl<T: Payload> Host<T> {
     #[inline]
     pub fn with_prototype(prototype: Option<Object>, payload: T) -> Self {
         // A payload that owns memory may hold values that nothing else sees until it is in its cell.
-        let _pause = std::mem::needs_drop::<T>().then(heap::Pause::without_collecting);
+        let pause = std::mem::needs_drop::<T>().then(heap::Pause::begin);
         let object = T::class().0.allocate(prototype, size_of::<HostCell>() + size_of::<RefCell<T>>());
         payload_of::<T>(object.0.address()).write(RefCell::new(payload));
         let host = Self(object, PhantomData);
-        if let Some(pause) = _pause {
+        if let Some(pause) = pause {
             pause.end_and_collect();
         }
         host

@@ -7,7 +7,7 @@ use chad_abi::value::RawValue;
 
 use crate::builtin::Owner;
 use crate::raw::slice_or_empty;
-use crate::{Function, Host, JsResult, Object, Payload, Value, prototype_from_constructor, type_error};
+use crate::{Function, Host, JsResult, Object, Payload, Value, heap, prototype_from_constructor, type_error};
 
 /// One call of a native. It dereferences to the arguments.
 pub struct Args<'a> {
@@ -90,6 +90,20 @@ pub(crate) const unsafe fn conjure<F: Copy>() -> F {
     unsafe { std::mem::zeroed() }
 }
 
+/// Apart from the natives, so that they need save nothing for a call that hardly ever happens.
+#[cold]
+#[inline(never)]
+extern "C" fn collect_and_enter(
+    callee: RawValue,
+    this: RawValue,
+    argc: usize,
+    argv: *const RawValue,
+    new_target: RawValue,
+) -> RawValue {
+    heap::catch_up();
+    (Value::from_bits(callee).pointer::<chad_abi::cell::Function>().code)(callee, this, argc, argv, new_target)
+}
+
 /// An entry point with the body inlined into it.
 pub(crate) const fn native_code<F: Native>(_: F) -> NativeCode {
     extern "C" fn enter<F: Native>(
@@ -99,6 +113,9 @@ pub(crate) const fn native_code<F: Native>(_: F) -> NativeCode {
         argv: *const RawValue,
         new_target: RawValue,
     ) -> RawValue {
+        if heap::is_overdue() {
+            return collect_and_enter(callee, this, argc, argv, new_target);
+        }
         let args = Args {
             callee: Function(Object(Value::from_bits(callee).pointer())),
             this: Value::from_bits(this),

@@ -27,7 +27,7 @@ struct Collector {
     stress: bool,
     /// While above zero, collections wait.
     pauses: usize,
-    /// One was due during a pause.
+    /// One came due where none could run.
     postponed: bool,
     /// Bytes since the last collection, and how many start the next.
     allocated: usize,
@@ -113,15 +113,6 @@ pub struct Pause(());
 impl Pause {
     #[inline(always)]
     pub fn begin() -> Self {
-        // A loop that allocates only during pauses would otherwise never collect.
-        if COLLECTOR.get().postponed {
-            collect_if_due();
-        }
-        Self::without_collecting()
-    }
-
-    #[inline(always)]
-    pub fn without_collecting() -> Self {
         COLLECTOR.get().pauses += 1;
         Self(())
     }
@@ -129,8 +120,8 @@ impl Pause {
     #[inline(always)]
     pub fn end_and_collect(self) {
         drop(self);
-        if COLLECTOR.get().postponed {
-            collect_if_due();
+        if is_overdue() {
+            catch_up();
         }
     }
 }
@@ -140,6 +131,20 @@ impl Drop for Pause {
     fn drop(&mut self) {
         COLLECTOR.get().pauses -= 1;
     }
+}
+
+/// Whether a collection came due where none could run. A loop that allocates only during pauses, or only outside the
+/// heap, would never collect, so every native asks on entry.
+#[inline(always)]
+pub fn is_overdue() -> bool {
+    COLLECTOR.get().postponed
+}
+
+/// Afterwards nothing is overdue, even if a pause has put the collection off again.
+#[cold]
+pub fn catch_up() {
+    collect_if_due();
+    COLLECTOR.get().postponed = false;
 }
 
 pub fn collect_if_due() {
@@ -262,7 +267,7 @@ impl Collector {
         } else if !major {
             // Survivors account for at most one value in each eight bytes. The rest was spent on old cells.
             let repeated = root_work.max(all_work.saturating_sub(survivors / 8));
-            self.budget = self.nursery.max(repeated * BYTES_PER_ROOT);
+            self.budget = self.nursery.max((repeated * BYTES_PER_ROOT).min(self.old.max(MAX_NURSERY)));
         }
     }
 }

@@ -73,6 +73,9 @@ impl Value {
                 // An atom that is an array index is no key, so nothing has it.
                 object.own_data_slot(Key(key), Attributes::NONE).map(|slot| *slot.place)
             }
+            (Some(object), None) if key.is_symbol() => {
+                object.own_data_slot(Key(key), Attributes::NONE).map(|slot| *slot.place)
+            }
             (Some(object), None) => key.as_u32().and_then(|index| object.own_element(index)),
             _ => None,
         };
@@ -98,7 +101,7 @@ impl Value {
                 if object.kind() == kind::ARRAY && Dense(Array(object)).try_assign(index as usize, value) {
                     return Ok(());
                 }
-            } else if key.as_string().is_some_and(JsString::is_atom)
+            } else if (key.is_symbol() || key.as_string().is_some_and(JsString::is_atom))
                 && let Some(slot) = object.own_data_slot(Key(key), Attributes::WRITABLE)
             {
                 slot.store(value);

@@ -212,6 +212,13 @@ impl Cache {
     fn set_missed(self, base: Value, value: Value, strict: bool) -> JsResult<()> {
         let key = self.property_key();
         let Some(object) = base.as_object() else { return base.assign(key, value, strict) };
+        if let Some(dense) = object.as_array().and_then(Array::dense)
+            && let Some(length) = value.as_u32().filter(|&length| length as usize <= dense.len())
+            && key == key::LENGTH.key()
+        {
+            dense.truncate(length as usize);
+            return Ok(());
+        }
         self.write_and_learn(object, true, &|| base.assign_from(key, value, strict, Origin::Literal))
     }
 

@@ -98,8 +98,8 @@ impl Ptr<Dictionary> {
         (0..self.used).map(move |index| self.entry(index)).filter(|entry| entry.key != Key::NONE)
     }
 
-    pub fn is_full(self) -> bool {
-        self.used == self.capacity
+    pub fn room(self) -> usize {
+        (self.capacity - self.used) as usize
     }
 
     pub fn has_flag(self, flag: u16) -> bool {
@@ -108,7 +108,7 @@ impl Ptr<Dictionary> {
 
     /// Adds a key that is missing, where there is room.
     pub fn insert(self, key: Key, value: Value, attributes: Attributes, protector: Protector) {
-        assert!(!self.is_full());
+        assert!(self.room() > 0);
         let bucket = self.bucket(key);
         self.entry(self.used).write(Entry { value, key, next: *bucket, protector, attributes });
         bucket.write(self.used);
@@ -125,9 +125,9 @@ impl Ptr<Dictionary> {
         self.edit().count -= 1;
     }
 
-    /// A copy with room for more.
-    pub fn grown(self) -> Self {
-        let copy = Dictionary::with_room(self.count as usize / 2 * 3 + 2);
+    /// A copy with room for at least so many more.
+    pub fn grown(self, room: usize) -> Self {
+        let copy = Dictionary::with_room(self.count as usize * 3 / 2 + room);
         copy.head().flags = self.header.flags;
         (copy.edit().indexed, copy.edit().statistic) = (self.indexed, self.statistic);
         self.entries().for_each(|entry| copy.insert(entry.key, entry.value, entry.attributes, entry.protector));

@@ -93,9 +93,9 @@ impl Object {
             entry.edit().attributes = attributes;
             return dictionary.slot(entry).store(value);
         }
-        let was_full = dictionary.is_full();
+        let was_full = dictionary.room() == 0;
         if was_full {
-            dictionary = dictionary.grown();
+            dictionary = dictionary.grown(1);
             self.set_elements(Some(dictionary.cast()));
         }
         dictionary.insert(index.into(), value, attributes, Protector::NONE);
@@ -113,7 +113,8 @@ impl Object {
         {
             return;
         }
-        let dense = Dense(Array::with_length(length as u32));
+        let dense = Dense::with_capacity(length);
+        dense.grow_to(length);
         for entry in dictionary.entries() {
             dense.set(entry.key.bits() as usize, entry.value);
         }

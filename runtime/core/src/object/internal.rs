@@ -337,6 +337,9 @@ impl Object {
             return false;
         }
         self.reshape(prototype, 0, &|_, attributes| attributes);
+        if prototype.is_some_and(Self::is_exotic) {
+            crate::function::note_custom_has_instance();
+        }
         if let Some(dictionary) = self.dictionary() {
             if dictionary.has_flag(WATCHED) {
                 cache::forget_everything();

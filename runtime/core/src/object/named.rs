@@ -168,14 +168,7 @@ impl Object {
     }
 
     fn add_entry(self, key: Key, value: Value, attributes: Attributes) {
-        let mut dictionary = self.to_dictionary();
-        if dictionary.is_full() {
-            dictionary = dictionary.grown();
-            self.set_overflow(dictionary);
-            if dictionary.has_flag(WATCHED) {
-                dictionary.entries().for_each(|entry| cache::forget_key(entry.key));
-            }
-        }
+        let dictionary = self.reserve_entries(1);
         dictionary.insert(key, value, attributes, Protector::NONE);
         if dictionary.has_flag(WATCHED) {
             cache::forget_key(key);
@@ -220,7 +213,7 @@ impl Object {
             self.0.head().shape = shape.parent;
             return;
         }
-        let dictionary = self.to_dictionary();
+        let dictionary = self.reserve_entries(0);
         if let Some(entry) = dictionary.find(key) {
             change_entry(dictionary, entry, Attributes::NONE);
             dictionary.remove(entry);
@@ -249,14 +242,23 @@ impl Object {
         self.0.head().shape = id;
     }
 
-    pub(crate) fn to_dictionary(self) -> Ptr<Dictionary> {
+    /// Makes the object a dictionary with room for so many more properties.
+    pub(crate) fn reserve_entries(self, room: usize) -> Ptr<Dictionary> {
         self.materialize();
-        self.dictionary().unwrap_or_else(|| self.make_dictionary(2))
+        let Some(dictionary) = self.dictionary() else { return self.make_dictionary(room) };
+        if dictionary.room() >= room {
+            return dictionary;
+        }
+        let dictionary = dictionary.grown(room);
+        self.set_overflow(dictionary);
+        if dictionary.has_flag(WATCHED) {
+            dictionary.entries().for_each(|entry| cache::forget_key(entry.key));
+        }
+        dictionary
     }
 
-    /// Moves the properties from slots to a new dictionary with room for so many more.
     #[inline(never)]
-    pub(crate) fn make_dictionary(self, room: usize) -> Ptr<Dictionary> {
+    fn make_dictionary(self, room: usize) -> Ptr<Dictionary> {
         let old = self.shape();
         let dictionary = Dictionary::with_room(usize::from(old.count) + room);
         dictionary.edit().indexed = self.overflow().and_then(|slots| slots.indexed);
@@ -271,7 +273,7 @@ impl Object {
 
     /// Lets caches rely on the object as a prototype.
     pub(crate) fn watch(self) -> Ptr<Dictionary> {
-        let dictionary = self.to_dictionary();
+        let dictionary = self.reserve_entries(0);
         dictionary.head().flags |= WATCHED;
         dictionary
     }
