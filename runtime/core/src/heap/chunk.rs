@@ -15,9 +15,7 @@ const MARK_WORDS: usize = BLOCK_SIZE / GRANULE / 64;
 /// `Chunk::free` when nothing is in use.
 pub const ALL_FREE: u64 = !1;
 /// A multiple of every page size.
-pub const MAPPING_UNIT: usize = 64 << 10;
-/// Memory in pieces of this size may get the system's large pages, which spare a big heap most of its page faults.
-pub const LARGE_PAGE: usize = 2 << 20;
+const MAPPING_UNIT: usize = 64 << 10;
 
 #[repr(C)]
 pub struct Chunk {
@@ -159,22 +157,6 @@ fn unmap(start: usize, size: usize) {
     }
 }
 
-/// Zeroed memory, aligned for a chunk. The size is a multiple of [`MAPPING_UNIT`].
-pub fn reserve(size: usize) -> Option<usize> {
-    let alignment = if size >= LARGE_PAGE { LARGE_PAGE } else { CHUNK_SIZE };
-    let mapping = map(size + alignment)?;
-    // The highest aligned start, so that the next mapping, which the system puts below, joins this one.
-    let start = (mapping + alignment) & !(alignment - 1);
-    unmap(mapping, start - mapping);
-    unmap(start + size, mapping + alignment - start);
-    #[cfg(target_os = "linux")]
-    if size >= LARGE_PAGE {
-        // SAFETY: it is advice on memory of the heap's own. Where it is refused, small pages serve.
-        unsafe { libc::madvise(start as *mut libc::c_void, size, libc::MADV_HUGEPAGE) };
-    }
-    Some(start)
-}
-
 fn register(start: usize, size: usize, chunk: Option<Ptr<Chunk>>) -> Option<()> {
     for number in start >> CHUNK_SHIFT..(start + size).div_ceil(CHUNK_SIZE) {
         let level = DIRECTORY.get().get_mut(number >> LEVEL_BITS)?;
@@ -187,8 +169,14 @@ fn register(start: usize, size: usize, chunk: Option<Ptr<Chunk>>) -> Option<()> 
 }
 
 impl Chunk {
-    /// Makes a chunk of a part of what [`reserve`] gave.
-    pub fn adopt(start: usize, size: usize) -> Option<Ptr<Self>> {
+    /// A zeroed chunk of at least this size.
+    pub fn map(size: usize) -> Option<Ptr<Self>> {
+        let size = size.next_multiple_of(MAPPING_UNIT);
+        let mapping = map(size + CHUNK_SIZE)?;
+        // The highest aligned start, so that the next mapping, which the system puts below, joins this one.
+        let start = (mapping + CHUNK_SIZE) & !(CHUNK_SIZE - 1);
+        unmap(mapping, start - mapping);
+        unmap(start + size, mapping + CHUNK_SIZE - start);
         let chunk = Ptr::<Self>::at(start);
         chunk.edit().mapped = size;
         register(start, size, Some(chunk))?;

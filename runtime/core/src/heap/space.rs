@@ -3,9 +3,7 @@
 use chad_abi::cell::{GRANULE, MAX_INLINE_ALLOCATION};
 use chad_abi::program::Region;
 
-use super::chunk::{
-    ALL_FREE, BLOCK_SIZE, BLOCKS, Block, BlockRecord, CHUNK_SIZE, Chunk, LARGE_PAGE, MAPPING_UNIT, reserve,
-};
+use super::chunk::{ALL_FREE, BLOCK_SIZE, BLOCKS, Block, BlockRecord, CHUNK_SIZE, Chunk};
 use super::collect;
 use crate::raw::{Local, Ptr};
 use crate::state::{STATE, fatal};
@@ -18,8 +16,6 @@ const CLASSES: usize = INLINE_CLASSES + MEDIUM_SIZES.len();
 const MAX_SMALL: usize = BLOCK_SIZE / 2;
 /// The most blocks that one cell takes in a shared chunk.
 const MAX_RUN: usize = BLOCKS - 1;
-/// A heap of so few chunks takes small pages, and with them only the memory that it touches.
-const SMALL_HEAP_CHUNKS: usize = 2;
 /// An object at an address that is never mapped, and a header of no kind.
 const POISON: u64 = 0xFFFF_FFDE_ADDE_ADDE;
 
@@ -161,13 +157,9 @@ impl Space {
         loop {
             let position = self.search_from[count] as usize;
             if position == self.chunks.len() {
-                let size = if position < SMALL_HEAP_CHUNKS { CHUNK_SIZE } else { LARGE_PAGE };
-                let start = reserve(size)?;
-                for offset in (0..size).step_by(CHUNK_SIZE) {
-                    let chunk = Chunk::adopt(start + offset, CHUNK_SIZE)?;
-                    chunk.edit().free = ALL_FREE;
-                    self.chunks.push(chunk);
-                }
+                let chunk = Chunk::map(CHUNK_SIZE)?;
+                chunk.edit().free = ALL_FREE;
+                self.chunks.push(chunk);
             }
             let chunk = self.chunks[position];
             let starts = (1..count).fold(chunk.free, |starts, _| starts & starts >> 1);
@@ -184,8 +176,7 @@ impl Space {
     fn place_large(&mut self, size: usize) -> Option<Block> {
         let count = size.div_ceil(BLOCK_SIZE);
         let block = if count > MAX_RUN {
-            let mapped = (BLOCK_SIZE + size).next_multiple_of(MAPPING_UNIT);
-            let chunk = Chunk::adopt(reserve(mapped)?, mapped)?;
+            let chunk = Chunk::map(BLOCK_SIZE + size)?;
             chunk.edit().huge = size;
             Block(chunk.address() + BLOCK_SIZE)
         } else {
