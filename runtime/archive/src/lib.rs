@@ -1,6 +1,8 @@
 //! The static library that is linked into every program.
 #![allow(unsafe_code)]
 
+use chad_math as _;
+
 #[unsafe(no_mangle)]
 pub extern "C" fn main() -> i32 {
     println!("chad runtime on {} {}", std::env::consts::ARCH, std::env::consts::OS);
