@@ -177,23 +177,8 @@ runtime_functions! {
     }
 
     fn cs_iterator_step(record: Value, index: Value) -> JsResult {
-        let value = match record.as_object() {
-            Some(array) => iterator::step_array(Array(array), index.as_u32().unwrap_or(u32::MAX))?,
-            None => iterator::unboxed(record).edit().iter.step()?,
-        };
-        Ok(value.unwrap_or(Value::HOLE))
+        Ok(iterator::step_opened(record, index.as_u32().unwrap_or(u32::MAX))?.unwrap_or(Value::HOLE))
     }
 
-    fn cs_iterator_close(record: Value, quiet: usize) -> JsResult<()> {
-        if record.is_object() {
-            return Ok(());
-        }
-        let iter = &mut iterator::unboxed(record).edit().iter;
-        if quiet == 0 {
-            return iter.close();
-        }
-        // An exception that is on its way stays in place.
-        _ = iter.close_after(Throw::pending());
-        Ok(())
-    }
+    fn cs_iterator_close(record: Value, quiet: usize) -> JsResult<()> { iterator::close_opened(record, quiet != 0) }
 }

@@ -3,7 +3,7 @@
 use chad_abi::cell::{Header, shape as fixed};
 
 use crate::object::shape;
-use crate::raw::{Local, Ptr, header};
+use crate::raw::{Local, header};
 use crate::{
     Array, Attributes, JsResult, JsString, List, Object, Protector, Throw, Value, get, heap, key, kind, symbols,
     type_error,
@@ -30,9 +30,9 @@ crate::trace_fields!(Iter: source, next);
 
 /// The record as generated code holds it. The collector takes it for a scope.
 #[repr(C)]
-pub(crate) struct IterCell {
+struct IterCell {
     header: Header,
-    pub iter: Iter,
+    iter: Iter,
 }
 
 #[cold]
@@ -52,7 +52,7 @@ pub(crate) fn directly_iterable(value: Value) -> Option<Array> {
 }
 
 #[inline(always)]
-pub(crate) fn step_array(array: Array, index: u32) -> JsResult<Option<Value>> {
+fn step_array(array: Array, index: u32) -> JsResult<Option<Value>> {
     if index < array.len() { array.get_index(index.into()).map(Some) } else { Ok(None) }
 }
 
@@ -197,6 +197,25 @@ pub fn iterator_result(value: Value, done: bool) -> Object {
     Object::ordinary(*SHAPE.get(), 2, &[value, done.into()])
 }
 
-pub(crate) fn unboxed(record: Value) -> Ptr<IterCell> {
-    record.pointer()
+fn unboxed<'a>(record: Value) -> &'a mut Iter {
+    assert!(record.is_internal());
+    &mut record.pointer::<IterCell>().edit().iter
+}
+
+/// Steps what `cs_iterator_open` returned. `index` counts the earlier steps.
+#[inline(always)]
+pub fn step_opened(record: Value, index: u32) -> JsResult<Option<Value>> {
+    record.as_array().map_or_else(|| unboxed(record).step(), |array| step_array(array, index))
+}
+
+/// Closes what `cs_iterator_open` returned. If `quiet`, an exception that is on its way stays in place.
+pub(crate) fn close_opened(record: Value, quiet: bool) -> JsResult<()> {
+    if record.is_object() {
+        return Ok(());
+    }
+    if quiet {
+        _ = unboxed(record).close_after(Throw::pending());
+        return Ok(());
+    }
+    unboxed(record).close()
 }

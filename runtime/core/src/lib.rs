@@ -110,7 +110,7 @@ pub use self::error::{JsResult, Piece, Throw, capture_stack, message, new_error,
 pub use self::function::{Function, prototype_from_constructor};
 pub use self::heap::{Mutable, Root, StaticRoot, Trace, Tracer, add_external, collect_garbage, heap_usage};
 pub use self::host::{Class, Exotic, Host, Payload, Weak};
-pub use self::iterator::{Iter, Step, iterator_result, unpack_iterator_result};
+pub use self::iterator::{Iter, Step, iterator_result, step_opened, unpack_iterator_result};
 pub use self::key::{Key, StaticKey};
 pub use self::list::{Item, List};
 pub use self::native::{Args, Native, incompatible_receiver};

@@ -275,7 +275,8 @@ impl Descriptor {
         };
         if descriptor.is_accessor() && descriptor.is_data() {
             return Err(type_error!(
-                "Invalid property descriptor. Cannot both specify accessors and a value or writable attribute"
+                "Invalid property descriptor. Cannot both specify accessors and a value or writable attribute, ",
+                value
             ));
         }
         Ok(descriptor)
