@@ -81,7 +81,8 @@ runtime_functions! {
         let name = JsString(Ptr::of(name).cast());
         Err(if name.is("this") {
             reference_error!(
-                "Must call super constructor in derived class before accessing 'this' or returning from derived constructor"
+                "Must call super constructor in derived class before accessing 'this' ",
+                "or returning from derived constructor"
             )
         } else {
             reference_error!("Cannot access '", name, "' before initialization")
@@ -89,7 +90,8 @@ runtime_functions! {
     }
 
     fn cs_add(left: Value, right: Value) -> JsResult {
-        left.as_number().zip(right.as_number()).map_or_else(|| left.plus(right), |(left, right)| Ok((left + right).into()))
+        let numbers = left.as_number().zip(right.as_number());
+        numbers.map_or_else(|| left.plus(right), |(left, right)| Ok((left + right).into()))
     }
     fn cs_negate(operand: Value) -> JsResult { operand.negate() }
     fn cs_bit_not(operand: Value) -> JsResult { operand.with_integer(Operator::BitXor, -1) }
@@ -106,7 +108,10 @@ runtime_functions! {
 
     fn cs_to_property_key(value: Value) -> JsResult {
         let primitive = value.to_primitive(Hint::String)?;
-        if primitive.is_number() || primitive.is_symbol() { Ok(primitive) } else { primitive.to_js_string().map(Value::from) }
+        if primitive.is_number() || primitive.is_symbol() {
+            return Ok(primitive);
+        }
+        primitive.to_js_string().map(Value::from)
     }
 
     fn cs_type_of(value: Value) -> Value { value.type_of().into() }
@@ -136,7 +141,10 @@ runtime_functions! {
     }
 
     fn cs_call(callee: Value, this: Value, argc: usize, argv: Values, text: Cell) -> JsResult {
-        if callee.is_callable() { callee.call(this, slice_or_empty(argv, argc)) } else { Err(not_a("function", callee, text)) }
+        if !callee.is_callable() {
+            return Err(not_a("function", callee, text));
+        }
+        callee.call(this, slice_or_empty(argv, argc))
     }
 
     fn cs_construct(callee: Value, new_target: Value, argc: usize, argv: Values, text: Cell) -> JsResult<Object> {
@@ -173,7 +181,10 @@ runtime_functions! {
     fn cs_string_from_unit(unit: usize) -> Value { JsString::from_unit(unit as u16).into() }
 
     fn cs_iterator_open(iterable: Value, text: Cell) -> JsResult {
-        if directly_iterable(iterable).is_some() { Ok(iterable) } else { Iter::open_named(iterable, text_of(text)).map(Iter::boxed) }
+        if directly_iterable(iterable).is_some() {
+            return Ok(iterable);
+        }
+        Iter::open_named(iterable, text_of(text)).map(Iter::boxed)
     }
 
     fn cs_iterator_step(record: Value, index: Value) -> JsResult {

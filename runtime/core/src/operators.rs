@@ -80,6 +80,11 @@ impl Value {
 
     #[inline(never)]
     fn plus_slow(self, right: Self) -> JsResult {
+        if (self.is_string() || right.is_string())
+            && let Some(joined) = JsString::join_short(&[self, right])
+        {
+            return Ok(joined.into());
+        }
         let (left, right) = (self.to_primitive(Hint::Default)?, right.to_primitive(Hint::Default)?);
         if left.is_string() || right.is_string() {
             return left.to_js_string()?.concat(right.to_js_string()?).map(Self::from);

@@ -31,7 +31,10 @@ macro_rules! passed {
 #[allow(non_camel_case_types)]
 pub mod functions {
     macro_rules! declare {
-        ($($(#[$doc:meta])* $name:ident = $symbol:ident($($param:ident: $passed:ident),*) -> $result:ident, $effect:ident;)*) => {
+        ($(
+            $(#[$doc:meta])* $name:ident = $symbol:ident($($param:ident: $passed:ident),*)
+                -> $result:ident, $effect:ident;
+        )*) => {
             $(pub type $symbol = unsafe extern "C" fn($(passed!($passed)),*) -> passed!($result);)*
         };
     }
@@ -76,7 +79,9 @@ macro_rules! helpers {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! export_checked {
-    ($table:ident; $($(#[$doc:meta])* fn $symbol:ident($($param:ident: $type:ty),* $(,)?) -> $result:ty $body:block)*) => {$(
+    ($table:ident; $(
+        $(#[$doc:meta])* fn $symbol:ident($($param:ident: $type:ty),* $(,)?) -> $result:ty $body:block
+    )*) => {$(
         const _: () = {
             $(#[$doc])*
             #[inline(always)]

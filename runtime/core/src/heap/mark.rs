@@ -11,6 +11,7 @@ use crate::{Value, kind, string, typed_array};
 
 /// Old cells carry one of these two bits of `Header::gc`. A major collection unmarks them all by changing which counts.
 pub const MARK_BITS: u8 = 4 | 8;
+const ELEMENTS_AT_ONCE: usize = 256;
 
 /// Marks what it is shown.
 pub struct Tracer {
@@ -18,6 +19,8 @@ pub struct Tracer {
     live: u8,
     pub(super) major: bool,
     pending: Vec<Ptr<Header>>,
+    /// Parts of long arrays, whose elements would swell `pending` and leave the cache before their turn.
+    pending_elements: Vec<&'static [Value]>,
     /// The traced objects that hold weak references.
     pub(super) weak: Vec<Ptr<HostCell>>,
     /// Roughly how many values have been looked at.
@@ -27,7 +30,15 @@ pub struct Tracer {
 
 impl Tracer {
     pub(super) const fn new() -> Self {
-        Self { live: 4 | gc::STATIC, major: false, pending: Vec::new(), weak: Vec::new(), work: 0, external: 0 }
+        Self {
+            live: 4 | gc::STATIC,
+            major: false,
+            pending: Vec::new(),
+            pending_elements: Vec::new(),
+            weak: Vec::new(),
+            work: 0,
+            external: 0,
+        }
     }
 
     pub(super) fn begin(&mut self, major: bool) {
@@ -96,10 +107,22 @@ impl Tracer {
     #[inline(never)]
     pub(super) fn drain(&mut self) -> bool {
         let any = !self.pending.is_empty();
-        while let Some(cell) = self.pending.pop() {
-            self.trace(cell);
+        loop {
+            while let Some(cell) = self.pending.pop() {
+                self.trace(cell);
+            }
+            let Some(elements) = self.pending_elements.pop() else { return any };
+            self.visit_elements(elements);
         }
-        any
+    }
+
+    #[inline(always)]
+    fn visit_elements(&mut self, elements: &'static [Value]) {
+        let (now, later) = elements.split_at(elements.len().min(ELEMENTS_AT_ONCE));
+        if !later.is_empty() {
+            self.pending_elements.push(later);
+        }
+        self.visit_all(now);
     }
 
     /// The values from `offset` bytes to the end of the cell.
@@ -177,6 +200,6 @@ impl Tracer {
         {
             self.cell(Ptr::<Header>::at(storage));
         }
-        self.visit_all(Ptr::<Value>::at(elements).slice(array.length as usize));
+        self.visit_elements(Ptr::<Value>::at(elements).slice(array.length as usize));
     }
 }

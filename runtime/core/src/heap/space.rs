@@ -14,6 +14,18 @@ const MEDIUM_SIZES: [u16; 18] =
     [320, 384, 448, 528, 640, 768, 896, 1088, 1360, 1632, 1808, 2048, 2336, 2720, 3264, 4096, 5456, 8192];
 const CLASSES: usize = INLINE_CLASSES + MEDIUM_SIZES.len();
 const MAX_SMALL: usize = BLOCK_SIZE / 2;
+/// By the number of granules: the first medium size that is enough.
+const MEDIUM_INDICES: [u8; MAX_SMALL / GRANULE + 1] = {
+    let (mut indices, mut granules, mut index) = ([0; MAX_SMALL / GRANULE + 1], 0, 0);
+    while granules < indices.len() {
+        if (MEDIUM_SIZES[index] as usize) < granules * GRANULE {
+            index += 1;
+        }
+        indices[granules] = index as u8;
+        granules += 1;
+    }
+    indices
+};
 /// The most blocks that one cell takes in a shared chunk.
 const MAX_RUN: usize = BLOCKS - 1;
 /// An object at an address that is never mapped, and a header of no kind.
@@ -50,7 +62,7 @@ fn classify(size: usize) -> (usize, usize) {
     if size <= MAX_INLINE_ALLOCATION {
         return (size / GRANULE - 1, size);
     }
-    let index = MEDIUM_SIZES.partition_point(|&medium| usize::from(medium) < size);
+    let index = usize::from(MEDIUM_INDICES[size / GRANULE]);
     (INLINE_CLASSES + index, usize::from(MEDIUM_SIZES[index]))
 }
 

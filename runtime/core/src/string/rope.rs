@@ -1,15 +1,20 @@
 //! Joining strings.
 
+use std::mem::MaybeUninit;
+
 use chad_abi::cell::{self, string_flags::WIDE};
 
+use super::units::copy_bytes;
 use super::{JsString, MIN_SHARED, ROPE, Rope, SLICE, Slice, StringBuilder, too_long};
-use crate::raw::{Local, header};
+use crate::number::NumberText;
+use crate::raw::{Local, Ptr, header};
 use crate::{JsResult, Value, heap, kind};
 
 /// The halves that `flatten` has still to copy, each with its offset.
 static PENDING: Local<Vec<(JsString, usize)>> = Local::new(Vec::new());
 /// A part of a template at least this long is joined as a rope, so that `s = `${s}x`` in a loop is not quadratic.
 const MIN_UNCOPIED_PART: usize = 256;
+const MAX_SHORT: usize = 128;
 
 impl JsString {
     #[inline]
@@ -37,7 +42,32 @@ impl JsString {
     }
 
     /// Joins values as a template does.
+    #[inline]
     pub fn join(parts: &[Value]) -> JsResult<Self> {
+        Self::join_short(parts).map_or_else(|| Self::join_any(parts), Ok)
+    }
+
+    /// Joins numbers and flat Latin-1 strings on the stack, if that is all there is and the result is short.
+    pub(crate) fn join_short(parts: &[Value]) -> Option<Self> {
+        let mut buffer = MaybeUninit::<[u8; MAX_SHORT]>::uninit();
+        let buffer = Ptr::of(buffer.as_mut_ptr()).cast::<u8>();
+        let (mut number_text, mut length) = (NumberText::new(), 0);
+        for part in parts {
+            let units = match part.as_string() {
+                Some(string) if string.is_wide() || string.0.data.is_null() => return None,
+                Some(string) => Ptr::of(string.0.data).slice(string.len()),
+                None => number_text.format(part.as_number()?).as_bytes(),
+            };
+            if units.len() > MAX_SHORT - length {
+                return None;
+            }
+            copy_bytes(buffer.add(length).slice_mut(units.len()), units);
+            length += units.len();
+        }
+        Some(Self::from_latin1(buffer.slice(length)))
+    }
+
+    fn join_any(parts: &[Value]) -> JsResult<Self> {
         let mut joined = None;
         let mut builder = StringBuilder::new();
         let append = |joined: Option<Self>, part: Self| joined.map_or(Ok(part), |joined| joined.concat(part));
@@ -64,10 +94,7 @@ impl JsString {
         if self.is_wide() {
             units.copy_to_wide(self.0.tail::<u16>().add(offset).slice_mut(part.len()));
         } else {
-            super::units::copy_bytes(
-                self.0.tail::<u8>().add(offset).slice_mut(part.len()),
-                crate::raw::Ptr::of(part.0.data).slice(part.len()),
-            );
+            copy_bytes(self.0.tail::<u8>().add(offset).slice_mut(part.len()), Ptr::of(part.0.data).slice(part.len()));
         }
     }
 
