@@ -1,1 +1,75 @@
 //! Analyses and passes over the IR.
+//!
+//! Every pass keeps the program's behaviour. What an analysis proves removes checks; what is only guessed, from
+//! annotations or from names, becomes a fast path beside the generic one.
+
+mod analysis;
+mod edit;
+mod passes;
+
+use chad_ir::Program;
+
+use crate::passes::{
+    builtins, calls, coroutines, escape, expand, fold, heat, inline, linkage, reach, select, simplify, ssa,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    /// Only what code generation cannot do without.
+    None,
+    Full,
+}
+
+struct Pass {
+    name: &'static str,
+    run: fn(&mut Program),
+    /// The one level that runs it, or none if all do.
+    only: Option<Level>,
+    /// Passes that must have run before it.
+    after: &'static [&'static str],
+}
+
+const ALWAYS: Option<Level> = None;
+const FULL: Option<Level> = Some(Level::Full);
+const PLAIN: Option<Level> = Some(Level::None);
+
+const PASSES: &[Pass] = &[
+    Pass { name: "ssa", run: ssa::run, only: ALWAYS, after: &[] },
+    Pass { name: "simplify", run: simplify::run, only: ALWAYS, after: &["ssa"] },
+    Pass { name: "reach", run: reach::run_untyped, only: PLAIN, after: &["simplify"] },
+    Pass { name: "builtins", run: builtins::run, only: FULL, after: &["simplify"] },
+    Pass { name: "fold", run: fold::run, only: FULL, after: &["builtins"] },
+    // It reads the generic operations of the functions that folding left alive.
+    Pass { name: "reach", run: reach::run, only: FULL, after: &["fold"] },
+    Pass { name: "heat", run: heat::run, only: FULL, after: &["fold"] },
+    Pass { name: "calls", run: calls::run, only: FULL, after: &["heat"] },
+    Pass { name: "inline", run: inline::run, only: FULL, after: &["calls"] },
+    // Inlining reveals which closure a callback is, and that may be inlined in turn.
+    Pass { name: "fold", run: fold::run, only: FULL, after: &["inline"] },
+    Pass { name: "inline", run: inline::run, only: FULL, after: &["fold"] },
+    Pass { name: "escape", run: escape::run, only: FULL, after: &["inline"] },
+    Pass { name: "fold", run: fold::run, only: FULL, after: &["escape"] },
+    Pass { name: "expand", run: expand::run, only: FULL, after: &["heat", "fold"] },
+    // The fast copies of loops have narrower types, which decide many of their checks.
+    Pass { name: "fold", run: fold::run, only: FULL, after: &["expand"] },
+    Pass { name: "select", run: select::run, only: FULL, after: &["expand"] },
+    // Last, so that types need not be followed through frames.
+    Pass { name: "coroutines", run: coroutines::run, only: ALWAYS, after: &["simplify"] },
+    Pass { name: "linkage", run: linkage::run, only: ALWAYS, after: &["coroutines"] },
+];
+
+/// Readies a lowered program for code generation.
+pub fn optimize(program: &mut Program, level: Level) {
+    optimize_observed(program, level, |_, _| {});
+}
+
+/// As [`optimize`], showing the program to `observer` after each pass, with that pass's name.
+pub fn optimize_observed(program: &mut Program, level: Level, mut observer: impl FnMut(&'static str, &Program)) {
+    let mut done = Vec::new();
+    for pass in PASSES.iter().filter(|pass| pass.only.is_none_or(|only| only == level)) {
+        debug_assert!(pass.after.iter().all(|earlier| done.contains(earlier)), "`{}` runs too early", pass.name);
+        (pass.run)(program);
+        done.push(pass.name);
+        observer(pass.name, program);
+    }
+}

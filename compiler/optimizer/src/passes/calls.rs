@@ -1,0 +1,226 @@
+//! Makes hot calls direct where their target is proved or can be guessed, so that inlining can reach them.
+
+use chad_abi::helpers::Helper;
+use chad_abi::program::FunctionKind;
+use chad_ir::{Attempt, Barrier, Block, Constant, Container, FuncId, Function, IdMap, Key, Op, Program, StrId, Strings, Test, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::analysis::function_types::FunctionTypes;
+use crate::analysis::layouts::{class_parents, predict_instances, this_values};
+use crate::analysis::program_types::Summaries;
+use crate::analysis::transfer::kinds_of;
+use crate::analysis::types::Type;
+use crate::analysis::types::kinds::{ARRAY, STRING};
+use crate::edit::{Site, rewrite};
+use crate::passes::builtins::{self, receiver, require_hole, uses_without_hints};
+use crate::passes::fold::direct_arguments;
+use crate::passes::heat::hot_blocks;
+use crate::passes::simplify::simplify;
+
+/// A call is guarded for at most this many methods of one name.
+const MOST_TARGETS: usize = 3;
+/// Names that as likely mean a built-in method as the program's own.
+const BUILTIN_NAMES: &str = "get set has delete clear keys values entries forEach map filter reduce find indexOf includes \
+                             slice concat join push pop shift sort fill test exec then catch call toString log write next";
+
+pub fn run(program: &mut Program) {
+    let summaries = Summaries::new(program);
+    let parents = class_parents(program, &summaries);
+    predict_instances(program, &parents);
+    let targets = Targets {
+        summaries: &summaries,
+        kinds: program.functions.values().map(|function| function.kind).collect(),
+        methods: methods_by_name(program, &summaries),
+    };
+    for id in summaries.reached().filter(|&id| program.functions[id].linkage.hot).collect::<Vec<FuncId>>() {
+        let types = FunctionTypes::new(program, &summaries, id);
+        let (function, strings) = (&mut program.functions[id], &program.strings);
+        let blocks = hot_blocks(function, &types.cfg, &types.cfg.loop_depths());
+        let mut caller = Caller { targets: &targets, strings, types: &types, parent: parents.get(&id).copied(), plans: FxHashMap::default() };
+        caller.plan(function, &blocks);
+        rewrite(function, &blocks, |site| caller.replace(site));
+        let cfg = chad_ir::Cfg::new(function);
+        builtins::replace(function, strings, &hot_blocks(function, &cfg, &cfg.loop_depths()), None);
+        simplify(function);
+    }
+}
+
+struct Targets<'a> {
+    summaries: &'a Summaries,
+    kinds: IdMap<FuncId, FunctionKind>,
+    methods: FxHashMap<StrId, Vec<FuncId>>,
+}
+
+/// The closures that the program stores straight into a property, by the property's name.
+fn methods_by_name(program: &Program, summaries: &Summaries) -> FxHashMap<StrId, Vec<FuncId>> {
+    let mut methods: FxHashMap<StrId, Vec<FuncId>> = FxHashMap::default();
+    for function in program.functions.values() {
+        let mut note = |key: Key, stored: Value| {
+            if let (Key::Name(name), Op::Closure(id)) = (key, function.op(stored))
+                && summaries.functions[id].escapes
+            {
+                methods.entry(name).or_default().push(id);
+            }
+        };
+        for value in function.body() {
+            let args = function.args(value);
+            match function.op(value) {
+                Op::Set { key, .. } | Op::Define(key) => note(key, args[1]),
+                Op::NewObject(layout) => program.layouts[layout].iter().zip(args).for_each(|(&key, &arg)| note(key, arg)),
+                Op::Helper(Helper::DefineMethod) => {
+                    if let Some(Constant::String(name)) = function.as_constant(args[1]) {
+                        note(Key::Name(name), args[2]);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    methods
+}
+
+#[derive(Clone, Copy)]
+enum Method {
+    Push,
+    Pop,
+    CharCodeAt,
+    CharAt,
+}
+
+impl Method {
+    fn container(self) -> Container {
+        match self {
+            Self::Push | Self::Pop => Container::Array,
+            Self::CharCodeAt | Self::CharAt => Container::String,
+        }
+    }
+}
+
+enum Plan<'a> {
+    /// The lookup of a built-in method, which yields a hole for it as in `builtins`.
+    Lookup(Method),
+    Builtin(Method, Key),
+    Guess(&'a [FuncId]),
+    Construct { id: FuncId, proved: bool },
+}
+
+struct Caller<'a> {
+    targets: &'a Targets<'a>,
+    strings: &'a Strings,
+    types: &'a FunctionTypes,
+    parent: Option<FuncId>,
+    plans: FxHashMap<Value, Plan<'a>>,
+}
+
+impl<'a> Caller<'a> {
+    fn plan(&mut self, function: &Function, blocks: &[Block]) {
+        let (uses, this) = (uses_without_hints(function), this_values(function));
+        let mut seen = FxHashSet::default();
+        for (block, value) in blocks.iter().flat_map(|&block| function.blocks[block].insts.iter().map(move |&value| (block, value))) {
+            seen.insert(value);
+            let args = function.args(value);
+            match function.op(value) {
+                Op::Construct { .. } => self.plans.extend(self.plan_construct(function, args[0], block).map(|plan| (value, plan))),
+                Op::Call { .. } if receiver(function, args[0]) == Some(args[1]) => {
+                    let Op::Get(key @ Key::Name(name)) = function.op(args[0]) else { continue };
+                    let (base, on_this) = (self.types.at(args[1], block), this.contains(&args[1]));
+                    let builtin = self.builtin_method(name, args.len() - 2).filter(|method| base.may_be(kinds_of(method.container())));
+                    if let Some(method) = builtin.filter(|_| !on_this && uses[args[0]] == 1 && seen.contains(&args[0])) {
+                        self.plans.extend([(args[0], Plan::Lookup(method)), (value, Plan::Builtin(method, key))]);
+                    } else if let Some(guesses) = self.guesses(name, on_this).filter(|_| !base.is(ARRAY | STRING)) {
+                        self.plans.insert(value, Plan::Guess(guesses));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn plan_construct(&self, function: &Function, callee: Value, block: Block) -> Option<Plan<'a>> {
+        let known = self.types.at(callee, block);
+        let id = known.closure.or(self.parent.filter(|_| function.op(callee) == Op::Helper(Helper::SuperConstructor)))?;
+        let is_possible = self.targets.kinds[id].is_constructor() && self.targets.summaries.can_call_directly(id);
+        is_possible.then_some(Plan::Construct { id, proved: known == Type::closure(id) })
+    }
+
+    fn builtin_method(&self, name: StrId, arguments: usize) -> Option<Method> {
+        match (self.strings.text(name).as_str(), arguments) {
+            ("push", 1) => Some(Method::Push),
+            ("pop", 0) => Some(Method::Pop),
+            ("charCodeAt", 1) => Some(Method::CharCodeAt),
+            ("charAt", 1) => Some(Method::CharAt),
+            _ => None,
+        }
+    }
+
+    fn guesses(&self, name: StrId, on_this: bool) -> Option<&'a [FuncId]> {
+        let found = self.targets.methods.get(&name)?;
+        let is_likely = on_this || !BUILTIN_NAMES.split_whitespace().any(|builtin| self.strings.is(name, builtin));
+        let all_direct = found.iter().all(|&id| self.targets.summaries.can_call_directly(id));
+        (is_likely && all_direct && found.len() <= MOST_TARGETS).then_some(found)
+    }
+
+    fn replace(&self, site: &mut Site) {
+        match self.plans.get(&site.value) {
+            None => {}
+            Some(Plan::Lookup(method)) => {
+                site.attempt(Attempt::BuiltinMethods(method.container()), &site.args());
+                let hole = site.constant(Constant::Hole);
+                site.finish(hole);
+            }
+            Some(&Plan::Builtin(method, key)) => call_builtin(site, method, key),
+            Some(Plan::Guess(guesses)) => {
+                let (args, undefined) = (site.args(), site.constant(Constant::Undefined));
+                for (position, &id) in guesses.iter().enumerate() {
+                    let next = if position + 1 == guesses.len() { site.slow() } else { site.warm_block() };
+                    let callee = site.attempt_or(Attempt::ClosureOf(id), &args[..1], next);
+                    let result = self.call(site, id, [callee, args[1], undefined]);
+                    site.finish(result);
+                    site.block = next;
+                }
+            }
+            Some(&Plan::Construct { id, proved }) => self.construct(site, id, proved),
+        }
+    }
+
+    fn call(&self, site: &mut Site, id: FuncId, implicit: [Value; 3]) -> Value {
+        let (undefined, count) = (site.constant(Constant::Undefined), self.targets.summaries.functions[id].params.len());
+        site.emit(Op::CallDirect(id), &direct_arguments(implicit, &site.args()[2..], undefined, count))
+    }
+
+    fn construct(&self, site: &mut Site, id: FuncId, proved: bool) {
+        let args = site.args();
+        let callee = if proved { args[0] } else { site.attempt(Attempt::ClosureOf(id), &args[..1]) };
+        if !self.targets.kinds[id].receives_this() {
+            let undefined = site.constant(Constant::Undefined);
+            let result = self.call(site, id, [callee, undefined, args[1]]);
+            return site.finish(result);
+        }
+        let this = site.emit(Op::NewThis, &[args[1]]);
+        let result = self.call(site, id, [callee, this, args[1]]);
+        let (replaced, kept) = (site.emit(Op::Test(Test::Object), &[result]), site.warm_block());
+        site.require(replaced, kept);
+        site.finish(result);
+        site.block = kept;
+        site.finish(this);
+    }
+}
+
+fn call_builtin(site: &mut Site, method: Method, key: Key) {
+    require_hole(site);
+    let (mut args, gave_up) = (site.args(), site.cold_block());
+    let result = match method {
+        Method::Push => site.attempt_or(Attempt::Push(Barrier::Needed), &args[1..], gave_up),
+        Method::Pop => site.attempt_or(Attempt::Pop, &args[1..], gave_up),
+        Method::CharCodeAt | Method::CharAt => {
+            let index = site.attempt_or(Attempt::Int32, &args[2..], gave_up);
+            let unit = site.attempt_or(Attempt::LoadElement(Container::String), &[args[1], index], gave_up);
+            if let Method::CharAt = method { site.emit(Op::StringFromUnit, &[unit]) } else { unit }
+        }
+    };
+    site.finish(result);
+    site.block = gave_up;
+    args[0] = site.emit(Op::Get(key), &args[1..2]);
+    let result = site.emit(site.op(), &args);
+    site.finish(result);
+}

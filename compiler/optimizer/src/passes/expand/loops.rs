@@ -1,0 +1,80 @@
+//! Versions inner loops.
+//!
+//! The fast paths of a loop are copied twice: once for the first iteration, and once as a loop for the rest. A check
+//! that fails in either copy jumps to its slow path in the original, which finishes that iteration and comes back to
+//! the first copy. Nothing rejoins a copy midway, so its values keep their narrow types, no call clobbers what it has
+//! loaded, and whatever the first iteration has checked needs no check in the loop.
+
+use chad_ir::{Block, Cfg, Function, IdMap, Loop, Op};
+
+use crate::edit::{Copier, demote};
+use crate::passes::ssa::promote;
+
+/// In instructions, before fast paths are added.
+const LARGEST_LOOP: usize = 300;
+
+/// The loops that are worth it: small inner ones that can go round without a call.
+pub fn choose(function: &Function, cfg: &Cfg) -> Vec<Loop> {
+    let mut loops = cfg.loops();
+    loops.retain(|found| {
+        let ops = |block: Block| function.blocks[block].insts.iter().map(|&value| function.op(value));
+        let calls = |block: Block| {
+            ops(block).any(|op| {
+                matches!(op, Op::Call { .. } | Op::CallDirect(_) | Op::Construct { .. } | Op::Helper(_) | Op::Concat | Op::Suspend(_))
+            })
+        };
+        let size: usize = found.blocks.iter().map(|&block| function.blocks[block].insts.len()).sum();
+        found.innermost && size <= LARGEST_LOOP && goes_round(function, found, &fast_blocks(function, found, calls))
+    });
+    loops
+}
+
+pub fn version(function: &mut Function, headers: &[Block]) {
+    let with_slow_paths = |function: &Function| {
+        let mut loops = Cfg::new(function).loops();
+        loops.retain(|found| headers.contains(&found.header) && found.blocks.iter().any(|&block| function.blocks[block].cold));
+        loops
+    };
+    let mut is_copied = IdMap::filled(function.blocks.len(), false);
+    with_slow_paths(function).iter().flat_map(|found| &found.blocks).for_each(|&block| is_copied[block] = true);
+    demote(function, |_, home| is_copied[home]);
+    for found in with_slow_paths(function) {
+        let suspends = |block: Block| function.blocks[block].insts.iter().any(|&value| matches!(function.op(value), Op::Suspend(_)));
+        let fast = fast_blocks(function, &found, suspends);
+        if goes_round(function, &found, &fast) {
+            copy_twice(function, found.header, &fast);
+        }
+    }
+    promote(function);
+}
+
+fn copy_twice(function: &mut Function, header: Block, fast: &[Block]) {
+    let copier = Copier::new(function, fast);
+    let originals = function.blocks.keys();
+    let (first, rest) = (copier.add_to(function).blocks, copier.add_to(function).blocks);
+    redirect(function, first.values().copied(), first[&header], rest[&header]);
+    redirect(function, originals, header, first[&header]);
+}
+
+fn redirect(function: &mut Function, blocks: impl Iterator<Item = Block>, from: Block, to: Block) {
+    for block in blocks {
+        function.blocks[block].terminator.edges_mut().iter_mut().filter(|edge| edge.target == from).for_each(|edge| edge.target = to);
+    }
+}
+
+/// The blocks that the header leads to without passing a cold or an excluded one.
+fn fast_blocks(function: &Function, found: &Loop, is_excluded: impl Fn(Block) -> bool) -> Vec<Block> {
+    let mut reached = vec![found.header];
+    let mut fast = Vec::new();
+    for &block in &found.blocks {
+        if reached.contains(&block) && !function.blocks[block].cold && !is_excluded(block) {
+            fast.push(block);
+            reached.extend(function.blocks[block].terminator.edges().iter().map(|edge| edge.target));
+        }
+    }
+    fast
+}
+
+fn goes_round(function: &Function, found: &Loop, blocks: &[Block]) -> bool {
+    blocks.iter().flat_map(|&block| function.blocks[block].terminator.edges()).any(|edge| edge.target == found.header)
+}

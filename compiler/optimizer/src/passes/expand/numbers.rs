@@ -1,0 +1,113 @@
+//! Fast paths for arithmetic, comparisons and conversions.
+
+use chad_ir::{Arith, Attempt, BinaryOp, CompareOp, Constant, Function, HintBase, Loop, Op, UnaryOp, Value};
+use rustc_hash::FxHashSet;
+
+use super::Expander;
+use crate::analysis::function_types::FunctionTypes;
+use crate::analysis::hints::plain;
+use crate::analysis::transfer::unary_as_arithmetic;
+use crate::analysis::types::kinds::{INT, NUMBER, STRING};
+use crate::edit::{Site, homes};
+use crate::passes::simplify::incoming;
+
+impl Expander<'_> {
+    pub(super) fn number_operation(&mut self, site: &mut Site) {
+        let (op, args) = (site.op(), site.args());
+        let is_number = |&arg: &Value| self.type_of(site, arg).is(NUMBER);
+        let seems_text = |&arg: &Value| !is_number(&arg) && self.hint(arg) == Some(plain(HintBase::String));
+        let text_is_possible = matches!(op, Op::Binary(BinaryOp::Add) | Op::Compare(_) | Op::ToPropertyKey | Op::ToNumber);
+        let is_equality = matches!(op, Op::Compare(CompareOp::StrictEqual | CompareOp::LooseEqual));
+        if args.iter().any(|&arg| !self.type_of(site, arg).may_be(NUMBER))
+            || text_is_possible && args.iter().any(seems_text)
+            || op == Op::Compare(CompareOp::StrictEqual)
+            || is_equality && !args.iter().any(is_number)
+        {
+            return;
+        }
+        let as_integers = self.integers.contains(&site.value) && args.iter().all(|&arg| self.type_of(site, arg).may_be(INT));
+        let is_remainder = binary_of(op) == Some(BinaryOp::Remainder)
+            && !self.types.of(site.value).is(INT)
+            && args.iter().all(|&arg| self.type_of(site, arg).may_be(INT));
+        if !as_integers && !is_remainder && matches!(op, Op::Float(_) | Op::CompareFloat(_)) {
+            return;
+        }
+        let mut checked: Vec<Value> = Vec::new();
+        for &arg in &args {
+            let known = self.type_of(site, arg);
+            let (holds, attempt) = if as_integers { (known.is_int32(), Attempt::Int32) } else { (known.is(NUMBER), Attempt::Number) };
+            checked.push(if holds { arg } else { site.attempt(attempt, &[arg]) });
+        }
+        let result = match op {
+            _ if is_remainder => site.attempt(Attempt::RemainderInt, &checked),
+            _ if as_integers && binary_of(op) == Some(BinaryOp::Multiply) => site.attempt(Attempt::MultiplyInt32, &checked),
+            Op::Unary(unary) => {
+                let (arith, right) = unary_as_arithmetic(unary);
+                checked.extend(right.map(|right| site.constant(Constant::number(right as f64))));
+                site.emit(Op::Float(arith), &checked)
+            }
+            Op::Binary(binary) => site.emit(Op::Float(Arith::Binary(binary)), &checked),
+            Op::Compare(compare) => site.emit(Op::CompareFloat(compare), &checked),
+            Op::Float(_) | Op::CompareFloat(_) => site.emit(op, &checked),
+            _ => checked[0],
+        };
+        site.finish(result);
+    }
+
+    pub(super) fn string_conversion(&mut self, site: &mut Site) {
+        let args = site.args();
+        if self.type_of(site, args[0]).may_be(STRING) && self.hint(args[0]) == Some(plain(HintBase::String)) {
+            let text = site.attempt(Attempt::String, &args);
+            site.finish(text);
+        }
+    }
+}
+
+fn binary_of(op: Op) -> Option<BinaryOp> {
+    if let Op::Binary(binary) | Op::Float(Arith::Binary(binary)) = op { Some(binary) } else { None }
+}
+
+/// In the loops that get a fast copy: the arithmetic that makes indices, and the comparisons of counters with bounds.
+pub fn likely_integers(function: &Function, types: &FunctionTypes, loops: &[Loop]) -> FxHashSet<Value> {
+    let homes = homes(function);
+    let mut chosen = FxHashSet::default();
+    for found in loops {
+        let is_inside = |value: Value| homes[value].is_some_and(|home| found.blocks.contains(&home));
+        let insts = || found.blocks.iter().flat_map(|&block| function.blocks[block].insts.iter().copied());
+        let index_of = |value: Value| match function.op(value) {
+            Op::GetKeyed | Op::SetKeyed { .. } => Some(function.args(value)[1]),
+            Op::Try(Attempt::Int32) => Some(function.args(value)[0]),
+            _ => None,
+        };
+        let mut pending: Vec<Value> = insts().filter_map(index_of).collect();
+        let mut indices = FxHashSet::default();
+        while let Some(value) = pending.pop() {
+            if !indices.insert(value) || !is_inside(value) || types.of(value).is(INT) {
+                continue;
+            }
+            let op = function.op(value);
+            if let (Op::Param, Some(home)) = (op, homes[value]) {
+                let position = function.blocks[home].params.iter().position(|&param| param == value);
+                pending.extend(position.into_iter().flat_map(|position| incoming(function, &types.cfg, home, position)));
+            } else if matches!(binary_of(op), Some(BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply))
+                || matches!(op, Op::Unary(UnaryOp::Increment | UnaryOp::Decrement) | Op::ToNumeric | Op::ToPropertyKey)
+            {
+                chosen.insert(value);
+                pending.extend(function.args(value));
+            }
+        }
+        let is_counter = |value: Value| is_inside(value) && (indices.contains(&value) || types.of(value).is(INT));
+        // A bound that was just computed in floating point, such as `n / 2` or a square root, may well be a fraction.
+        let is_bound = |value: Value| {
+            let may_be_fraction = matches!(function.op(value), Op::Float(_) | Op::Binary(BinaryOp::Divide | BinaryOp::Multiply));
+            types.of(value).is_int32() || !may_be_fraction && function.as_constant(value).is_none() && !is_inside(value)
+        };
+        chosen.extend(insts().filter(|&value| match (function.op(value), function.args(value)) {
+            (Op::Compare(_) | Op::CompareFloat(_), &[left, right]) if !types.of(left).join(types.of(right)).is(INT) => {
+                is_counter(left) && is_bound(right) || is_counter(right) && is_bound(left)
+            }
+            _ => false,
+        }));
+    }
+    chosen
+}

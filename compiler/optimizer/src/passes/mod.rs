@@ -1,0 +1,15 @@
+//! The passes. `PASSES` in the crate's root gives their order.
+
+pub mod builtins;
+pub mod calls;
+pub mod coroutines;
+pub mod escape;
+pub mod expand;
+pub mod fold;
+pub mod heat;
+pub mod inline;
+pub mod linkage;
+pub mod reach;
+pub mod select;
+pub mod simplify;
+pub mod ssa;
