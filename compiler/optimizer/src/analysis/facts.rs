@@ -40,7 +40,9 @@ fn narrow_by_comparison(known: Type, compare: CompareOp, other: Type, outcome: b
         (CompareOp::Greater, true) | (CompareOp::LessEqual, false) => known.bounded(low + 1, MAX_INT),
         (CompareOp::GreaterEqual, true) | (CompareOp::Less, false) => known.bounded(low, MAX_INT),
         (CompareOp::StrictEqual | CompareOp::LooseEqual, true) => known.bounded(low, high),
-        (CompareOp::StrictEqual | CompareOp::LooseEqual, false) if low == high && known.may_be(INT) => known.except(low),
+        (CompareOp::StrictEqual | CompareOp::LooseEqual, false) if low == high && known.may_be(INT) => {
+            known.except(low)
+        }
         (CompareOp::StrictEqual | CompareOp::LooseEqual, false) => known,
     }
 }

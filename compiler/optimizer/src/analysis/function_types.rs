@@ -55,7 +55,8 @@ impl FunctionTypes {
 
     /// The type of a value that an edge passes.
     pub fn along(&self, function: &Function, value: Value, block: Block, edge: usize) -> Type {
-        let facts = facts::of_edge(function, block, edge).into_iter().flatten().filter(|&(subject, _)| subject == value);
+        let facts =
+            facts::of_edge(function, block, edge).into_iter().flatten().filter(|&(subject, _)| subject == value);
         facts.fold(self.at(value, block), |known, (_, fact)| fact.narrow(known, |other| self.of(other)))
     }
 
@@ -102,7 +103,9 @@ impl FunctionTypes {
             let open = match (&data.terminator, stopped_at) {
                 (Terminator::Checked(_), Some(failing)) => [false, function.checked_inst(block) == Some(failing)],
                 (_, Some(_)) => [false; 2],
-                (Terminator::Branch(condition, _), None) => [TRUE, FALSE].map(|outcome| self.at(*condition, block).may_be(outcome)),
+                (Terminator::Branch(condition, _), None) => {
+                    [TRUE, FALSE].map(|outcome| self.at(*condition, block).may_be(outcome))
+                }
                 (_, None) => [true; 2],
             };
             for edge in (0..data.terminator.edges().len()).filter(|&edge| open[edge]) {

@@ -2,7 +2,8 @@
 
 use chad_abi::cell::Element;
 use chad_ir::{
-    Cfg, Constant, FuncId, Function, GlobalId, Hint, HintBase, IdMap, Key, Op, Program, ScopeId, Strings, Terminator, Value,
+    Cfg, Constant, FuncId, Function, GlobalId, Hint, HintBase, IdMap, Key, Op, Program, ScopeId, Strings, Terminator,
+    Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -62,7 +63,13 @@ impl Hints {
         self.0.get(&place).copied()
     }
 
-    fn derive(&self, strings: &Strings, function: &Function, value: Value, hints: &IdMap<Value, Option<Hint>>) -> Option<Hint> {
+    fn derive(
+        &self,
+        strings: &Strings,
+        function: &Function,
+        value: Value,
+        hints: &IdMap<Value, Option<Hint>>,
+    ) -> Option<Hint> {
         let args = function.args(value);
         let first = args.first().and_then(|&arg| hints[arg]);
         match function.op(value) {

@@ -13,10 +13,13 @@ pub fn class_parents(program: &Program, summaries: &Summaries) -> FxHashMap<Func
     let mut parents = FxHashMap::default();
     for id in summaries.reached() {
         let function = &program.functions[id];
-        let mut classes = function.body().filter(|&value| function.op(value) == Op::Helper(Helper::DefineClass)).peekable();
+        let mut classes =
+            function.body().filter(|&value| function.op(value) == Op::Helper(Helper::DefineClass)).peekable();
         if classes.peek().is_some() {
             let types = FunctionTypes::new(program, summaries, id);
-            parents.extend(classes.filter_map(|class| types.of(function.args(class)[0]).closure.zip(types.of(function.args(class)[1]).closure)));
+            parents.extend(classes.filter_map(|class| {
+                types.of(function.args(class)[0]).closure.zip(types.of(function.args(class)[1]).closure)
+            }));
         }
     }
     parents
@@ -33,9 +36,17 @@ pub fn predict_instances(program: &mut Program, parents: &FxHashMap<FuncId, Func
         .collect();
     for id in program.functions.keys().filter(|id| own.contains_key(id)) {
         // A class can seem to extend itself, as one made by a mixin does.
-        let chain: Vec<FuncId> = std::iter::successors(Some(id), |class| parents.get(class).copied()).take(MAX_INLINE_SLOTS).collect();
+        let chain: Vec<FuncId> =
+            std::iter::successors(Some(id), |class| parents.get(class).copied()).take(MAX_INLINE_SLOTS).collect();
         let mut seen = FxHashSet::default();
-        let keys: Vec<Key> = chain.iter().rev().filter_map(|class| own.get(class)).flatten().copied().filter(|&key| seen.insert(key)).collect();
+        let keys: Vec<Key> = chain
+            .iter()
+            .rev()
+            .filter_map(|class| own.get(class))
+            .flatten()
+            .copied()
+            .filter(|&key| seen.insert(key))
+            .collect();
         if !keys.is_empty() {
             let inline = keys.into_iter().take(MAX_INLINE_SLOTS).collect();
             program.functions[id].linkage.instance_layout = Some(program.layouts.push(inline));
@@ -58,11 +69,12 @@ fn setter_keys(program: &Program) -> FxHashSet<Key> {
 fn own_keys(function: &Function, setters: &FxHashSet<Key>) -> Vec<Key> {
     let this = this_values(function);
     let blocks = Cfg::new(function).order.into_iter().filter(|&block| !function.blocks[block].cold);
-    let written = blocks.flat_map(|block| &function.blocks[block].insts).filter_map(|&value| match function.op(value) {
-        Op::Set { key, .. } if setters.contains(&key) => None,
-        Op::Set { key, .. } | Op::Define(key) => this.contains(&function.args(value)[0]).then_some(key),
-        _ => None,
-    });
+    let written =
+        blocks.flat_map(|block| &function.blocks[block].insts).filter_map(|&value| match function.op(value) {
+            Op::Set { key, .. } if setters.contains(&key) => None,
+            Op::Set { key, .. } | Op::Define(key) => this.contains(&function.args(value)[0]).then_some(key),
+            _ => None,
+        });
     written.collect()
 }
 
@@ -102,7 +114,11 @@ impl LayoutIndex {
         let mut made: Vec<LayoutId> = Vec::new();
         for function in program.functions.values() {
             made.extend(function.linkage.instance_layout);
-            made.extend(function.body().filter_map(|value| if let Op::NewObject(layout) = function.op(value) { Some(layout) } else { None }));
+            made.extend(
+                function.body().filter_map(|value| {
+                    if let Op::NewObject(layout) = function.op(value) { Some(layout) } else { None }
+                }),
+            );
         }
         made.sort();
         made.dedup();

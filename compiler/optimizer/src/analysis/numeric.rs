@@ -64,12 +64,17 @@ fn integral(arith: Arith, left: Type, right: Type) -> Type {
         Arith::Binary(BinaryOp::Multiply) => {
             let corners = [(low, right_low), (low, right_high), (high, right_low), (high, right_high)];
             let products = corners.map(|(first, second)| i128::from(first) * i128::from(second));
-            let (least, most) = products.iter().fold((i128::MAX, i128::MIN), |(least, most), &product| (least.min(product), most.max(product)));
-            rounded(least, most).with_if(either_minus_zero || has_zero && right_signed || right_has_zero && signed, MINUS_ZERO)
+            let (least, most) = products
+                .iter()
+                .fold((i128::MAX, i128::MIN), |(least, most), &product| (least.min(product), most.max(product)));
+            rounded(least, most)
+                .with_if(either_minus_zero || has_zero && right_signed || right_has_zero && signed, MINUS_ZERO)
         }
         Arith::Binary(BinaryOp::Remainder) => {
             let most = (right_low.abs().max(right_high.abs()) - 1).max(0);
-            Type::int(low.clamp(-most, 0), high.clamp(0, most)).with_if(signed, MINUS_ZERO).with_if(right_has_zero, OTHER_NUMBER)
+            Type::int(low.clamp(-most, 0), high.clamp(0, most))
+                .with_if(signed, MINUS_ZERO)
+                .with_if(right_has_zero, OTHER_NUMBER)
         }
         Arith::Quotient => Type::int(low.min(0) / right_low.max(1), high.max(0) / right_low.max(1)),
         Arith::Negate => Type::int(-high, -low).with_if(has_zero, MINUS_ZERO),
@@ -84,7 +89,8 @@ fn integral(arith: Arith, left: Type, right: Type) -> Type {
 /// The doubles nearest to the integers within these bounds.
 fn rounded(low: i128, high: i128) -> Type {
     let clamp = |bound: i128| bound.clamp((-MAX_INT).into(), MAX_INT.into()) as i64;
-    Type::int(clamp(low), clamp(high)).with_if(i128::from(clamp(low)) != low || i128::from(clamp(high)) != high, OTHER_NUMBER)
+    Type::int(clamp(low), clamp(high))
+        .with_if(i128::from(clamp(low)) != low || i128::from(clamp(high)) != high, OTHER_NUMBER)
 }
 
 /// The greatest value, if all are 32-bit integers that are not negative.
@@ -124,7 +130,8 @@ mod tests {
     #[test]
     fn predictions_hold_at_the_edges() {
         let limit = MAX_INT as f64;
-        let samples = [0.0, -0.0, 1.0, -1.0, 2.0, -7.0, 0.5, 2147483647.0, -2147483648.0, limit, -limit, limit - 1.0, f64::NAN];
+        let samples =
+            [0.0, -0.0, 1.0, -1.0, 2.0, -7.0, 0.5, 2147483647.0, -2147483648.0, limit, -limit, limit - 1.0, f64::NAN];
         let type_of = |number: f64| Type::of_constant(Constant::number(number));
         type Operation = fn(f64, f64) -> f64;
         let operations: [(Arith, Operation); 6] = [
@@ -139,9 +146,16 @@ mod tests {
             for a in samples {
                 for b in samples {
                     for other in samples {
-                        for (left, right) in [(type_of(a).join(type_of(other)), type_of(b)), (type_of(a), type_of(b).join(type_of(other)))] {
+                        for (left, right) in [
+                            (type_of(a).join(type_of(other)), type_of(b)),
+                            (type_of(a), type_of(b).join(type_of(other))),
+                        ] {
                             let predicted = arithmetic(arith, left, right);
-                            assert_eq!(predicted.join(type_of(operation(a, b))), predicted, "{arith:?} {a} {b} beside {other}");
+                            assert_eq!(
+                                predicted.join(type_of(operation(a, b))),
+                                predicted,
+                                "{arith:?} {a} {b} beside {other}"
+                            );
                         }
                     }
                 }

@@ -109,7 +109,9 @@ impl Solver<'_> {
                     flows.push((Place::Result(id), returned));
                 }
             }
-            for (index, edge) in terminator.edges().iter().enumerate().filter(|&(index, _)| types.is_taken(block, index)) {
+            for (index, edge) in
+                terminator.edges().iter().enumerate().filter(|&(index, _)| types.is_taken(block, index))
+            {
                 for (&param, &arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
                     let passed = types.along(function, arg, block, index).closure;
                     self.escape(passed.filter(|_| passed != types.of(param).closure));

@@ -15,7 +15,8 @@ pub fn result(program: &Program, summaries: &Summaries, op: Op, args: &[Type]) -
     if args.iter().any(|arg| arg.is_never()) {
         return Type::NEVER;
     }
-    let loaded = |stored: Type, maybe_hole: bool| if maybe_hole { stored.join(Type::of(HOLE)) } else { stored.without(HOLE) };
+    let loaded =
+        |stored: Type, maybe_hole: bool| if maybe_hole { stored.join(Type::of(HOLE)) } else { stored.without(HOLE) };
     let number = |position: usize| args[position.min(args.len() - 1)].only(NUMBER);
     match op {
         Op::Const(constant) => Type::of_constant(constant),
@@ -39,17 +40,25 @@ pub fn result(program: &Program, summaries: &Summaries, op: Op, args: &[Type]) -
         Op::Float(arith) | Op::Int(arith) => arithmetic(arith, number(0), number(1)),
         Op::Compare(compare) => generic_comparison(compare, args[0], args[1]),
         Op::CompareFloat(compare) | Op::CompareInt(compare) => generic_comparison(compare, number(0), number(1)),
-        Op::Test(test) => Type::boolean(!args[0].tested(test, true).is_never(), !args[0].tested(test, false).is_never()),
+        Op::Test(test) => {
+            Type::boolean(!args[0].tested(test, true).is_never(), !args[0].tested(test, false).is_never())
+        }
         Op::ToBoolean => Type::boolean(!args[0].with_truth(true).is_never(), !args[0].with_truth(false).is_never()),
         Op::Not => Type::boolean(args[0].may_be(FALSE), args[0].may_be(TRUE)),
         Op::InstanceOf | Op::In | Op::Identical => Type::BOOLEAN,
         Op::ToNumber => to_number(args[0]),
         Op::ToNumeric => to_number(args[0]).with_if(args[0].may_be(BIGINT | OBJECT), BIGINT),
-        Op::ToPropertyKey => args[0].only(NUMBER).with_if(!args[0].is(NUMBER), STRING).with_if(args[0].may_be(SYMBOL | OBJECT), SYMBOL),
+        Op::ToPropertyKey => {
+            args[0].only(NUMBER).with_if(!args[0].is(NUMBER), STRING).with_if(args[0].may_be(SYMBOL | OBJECT), SYMBOL)
+        }
         Op::ToString | Op::TypeOf | Op::Concat | Op::StringFromUnit => Type::STRING,
 
         Op::Get(Key::Name(name)) if args[0].is(ARRAY | STRING | NULLISH) && program.strings.is(name, "length") => {
-            if args[0].may_be(ARRAY) { Type::UINT32 } else { STRING_LENGTH }
+            if args[0].may_be(ARRAY) {
+                Type::UINT32
+            } else {
+                STRING_LENGTH
+            }
         }
         Op::Call { .. } => args[0].closure.map_or(Type::ANY, |id| summaries.functions[id].result.current),
         Op::CallDirect(id) => summaries.functions[id].result.current,
@@ -98,7 +107,10 @@ fn generic_binary(binary: BinaryOp, left: Type, right: Type) -> Type {
     let is_add = binary == BinaryOp::Add;
     let operand = |side: Type| to_number(if is_add { side.without(STRING) } else { side });
     arithmetic(Arith::Binary(binary), operand(left), operand(right))
-        .with_if(left.may_be(BIGINT | OBJECT) && right.may_be(BIGINT | OBJECT) && binary != BinaryOp::ShiftRightUnsigned, BIGINT)
+        .with_if(
+            left.may_be(BIGINT | OBJECT) && right.may_be(BIGINT | OBJECT) && binary != BinaryOp::ShiftRightUnsigned,
+            BIGINT,
+        )
         .with_if(is_add && left.join(right).may_be(STRING | OBJECT), STRING)
 }
 
@@ -152,7 +164,9 @@ fn of_attempt(attempt: Attempt, args: &[Type]) -> Type {
         Attempt::IteratedLength | Attempt::Push(_) => Type::UINT32,
         Attempt::LoadElement(container) => base_may_be(kinds_of(container), of_element(container)),
         Attempt::OpenArray => args[0].only(ARRAY),
-        Attempt::Intact(_) | Attempt::StoreField { .. } | Attempt::StoreCached { .. } | Attempt::StoreElement(..) => Type::UNDEFINED,
+        Attempt::Intact(_) | Attempt::StoreField { .. } | Attempt::StoreCached { .. } | Attempt::StoreElement(..) => {
+            Type::UNDEFINED
+        }
     }
 }
 

@@ -201,7 +201,11 @@ impl Type {
 
     /// The part of it that is truthy, or falsy.
     pub fn with_truth(self, truthy: bool) -> Self {
-        if truthy { self.without(NULLISH | FALSE | MINUS_ZERO).except(0) } else { self.without(TRUE | SYMBOL | OBJECT).bounded(0, 0) }
+        if truthy {
+            self.without(NULLISH | FALSE | MINUS_ZERO).except(0)
+        } else {
+            self.without(TRUE | SYMBOL | OBJECT).bounded(0, 0)
+        }
     }
 
     /// Drops one integer, which a range can show only at its ends.

@@ -10,15 +10,10 @@ pub struct Copier {
     constants: Vec<(Value, chad_ir::Constant)>,
 }
 
-/// Where each block and value went.
-pub struct Copy {
-    pub blocks: FxHashMap<Block, Block>,
-    pub values: FxHashMap<Value, Value>,
-}
-
 impl Copier {
     pub fn new(source: &Function, blocks: &[Block]) -> Self {
-        let blocks: Vec<(Block, BlockData)> = blocks.iter().map(|&block| (block, source.blocks[block].clone())).collect();
+        let blocks: Vec<(Block, BlockData)> =
+            blocks.iter().map(|&block| (block, source.blocks[block].clone())).collect();
         let defined = blocks.iter().flat_map(|(_, data)| data.params.iter().chain(&data.insts));
         let insts: Vec<(Value, Inst)> = defined.map(|&value| (value, source.insts[value].clone())).collect();
         let used = insts.iter().flat_map(|(_, inst)| inst.args.iter().copied());
@@ -27,9 +22,10 @@ impl Copier {
         Self { blocks, insts, constants }
     }
 
-    /// References to blocks and values outside the copy stay as they are.
-    pub fn add_to(&self, function: &mut Function) -> Copy {
-        let blocks: FxHashMap<Block, Block> = self.blocks.iter().map(|&(block, _)| (block, function.new_block())).collect();
+    /// Returns where each block went. References to blocks and values outside the copy stay as they are.
+    pub fn add_to(&self, function: &mut Function) -> FxHashMap<Block, Block> {
+        let blocks: FxHashMap<Block, Block> =
+            self.blocks.iter().map(|&(block, _)| (block, function.new_block())).collect();
         let mut values: FxHashMap<Value, Value> =
             self.constants.iter().map(|&(value, constant)| (value, function.constant(constant))).collect();
         values.extend(self.insts.iter().map(|(value, inst)| (*value, function.insts.push(inst.clone()))));
@@ -46,6 +42,6 @@ impl Copier {
             }
             function.blocks[blocks[block]] = data;
         }
-        Copy { blocks, values }
+        blocks
     }
 }

@@ -103,7 +103,8 @@ impl Site<'_> {
     /// Ends the current path, with what the instruction yields on it.
     pub fn finish(&mut self, result: Value) {
         let target = self.join();
-        self.function.blocks[self.block].terminator = Terminator::Jump(Edge { target, args: Args::from_slice(&[result]) });
+        self.function.blocks[self.block].terminator =
+            Terminator::Jump(Edge { target, args: Args::from_slice(&[result]) });
     }
 
     /// The block where the paths meet, whose parameter is the instruction's value.

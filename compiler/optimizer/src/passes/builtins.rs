@@ -6,7 +6,9 @@
 use chad_abi::functions::MathFunction;
 use chad_abi::helpers::Helper;
 use chad_abi::program::Protector;
-use chad_ir::{Arith, Attempt, BinaryOp, Block, Constant, Function, IdMap, Key, Op, Program, StrId, Strings, Test, Value};
+use chad_ir::{
+    Arith, Attempt, BinaryOp, Block, Constant, Function, IdMap, Key, Op, Program, StrId, Strings, Test, Value,
+};
 use rustc_hash::FxHashMap;
 
 use crate::edit::{Site, rewrite};
@@ -73,13 +75,16 @@ fn is_math_untouched(program: &Program) -> bool {
         builtin("Math", &name).is_some() || OTHER_MATH.split_whitespace().any(|other| other == name)
     };
     program.functions.values().all(|function| {
-        let is_math = |value: Value| matches!(function.op(value), Op::GetGlobal { name, .. } if strings.is(name, "Math"));
+        let is_math =
+            |value: Value| matches!(function.op(value), Op::GetGlobal { name, .. } if strings.is(name, "Math"));
         let mut uses = function.use_counts();
         for value in function.body() {
             let args = function.args(value);
             match function.op(value) {
                 Op::Get(Key::Name(name)) if is_math(args[0]) && is_member(name) => uses[args[0]] -= 1,
-                Op::Call { .. } | Op::Helper(Helper::CallSpread) if is_math(args[1]) && receiver(function, args[0]) == Some(args[1]) => {
+                Op::Call { .. } | Op::Helper(Helper::CallSpread)
+                    if is_math(args[1]) && receiver(function, args[0]) == Some(args[1]) =>
+                {
                     uses[args[1]] -= 1;
                 }
                 Op::Helper(Helper::SetGlobal | Helper::DeleteGlobal) => return false,
@@ -130,7 +135,11 @@ pub fn replace(function: &mut Function, strings: &Strings, blocks: &[Block], pro
             }
             Some(Role::Member(builtin)) => {
                 require_hole(site);
-                site.constant(if let Builtin::Constant(number) = builtin { Constant::number(*number) } else { Constant::Hole })
+                site.constant(if let Builtin::Constant(number) = builtin {
+                    Constant::number(*number)
+                } else {
+                    Constant::Hole
+                })
             }
             Some(Role::Call(builtin)) => {
                 require_hole(site);
@@ -148,7 +157,12 @@ pub fn require_hole(site: &mut Site) {
     site.require(is_hole, slow);
 }
 
-fn find_roles(function: &Function, strings: &Strings, blocks: &[Block], proved: Option<Protector>) -> FxHashMap<Value, Role> {
+fn find_roles(
+    function: &Function,
+    strings: &Strings,
+    blocks: &[Block],
+    proved: Option<Protector>,
+) -> FxHashMap<Value, Role> {
     let insts = || blocks.iter().flat_map(|&block| function.blocks[block].insts.iter().copied());
     let mut roles = FxHashMap::default();
     if !insts().any(|value| matches!(function.op(value), Op::GetGlobal { .. })) {
@@ -160,7 +174,9 @@ fn find_roles(function: &Function, strings: &Strings, blocks: &[Block], proved: 
     for value in insts() {
         let is_call = matches!(function.op(value), Op::Call { .. });
         let member = if is_call { function.args(value)[0] } else { value };
-        let (Some(owner), Op::Get(Key::Name(member_name))) = (receiver(function, member), function.op(member)) else { continue };
+        let (Some(owner), Op::Get(Key::Name(member_name))) = (receiver(function, member), function.op(member)) else {
+            continue;
+        };
         let Op::GetGlobal { name, .. } = function.op(owner) else { continue };
         let Some(builtin) = builtin(&strings.text(name), &strings.text(member_name)) else { continue };
         let protector = if let Builtin::FromCharCode = builtin { Protector::String } else { Protector::Math };
@@ -172,7 +188,11 @@ fn find_roles(function: &Function, strings: &Strings, blocks: &[Block], proved: 
             Builtin::FromCharCode => function.args(value).len() == 3,
         };
         if fits && in_blocks[owner] && in_blocks[member] && proved.is_none_or(|proved| proved == protector) {
-            roles.extend([(owner, Role::Owner(protector)), (value, Role::Call(builtin)), (member, Role::Member(builtin))]);
+            roles.extend([
+                (owner, Role::Owner(protector)),
+                (value, Role::Call(builtin)),
+                (member, Role::Member(builtin)),
+            ]);
         }
     }
     roles
@@ -180,7 +200,10 @@ fn find_roles(function: &Function, strings: &Strings, blocks: &[Block], proved: 
 
 pub fn uses_without_hints(function: &Function) -> IdMap<Value, u32> {
     let mut uses = function.use_counts();
-    function.body().filter(|&value| matches!(function.op(value), Op::Hint(_))).for_each(|hint| uses[function.args(hint)[0]] -= 1);
+    function
+        .body()
+        .filter(|&value| matches!(function.op(value), Op::Hint(_)))
+        .for_each(|hint| uses[function.args(hint)[0]] -= 1);
     uses
 }
 
@@ -188,7 +211,9 @@ fn compute(site: &mut Site, builtin: Builtin) -> Value {
     let numbers: Vec<Value> = site.args()[2..].iter().map(|&arg| site.emit(Op::ToNumber, &[arg])).collect();
     match builtin {
         Builtin::Arith(arith, 1) => site.emit(Op::Float(arith), &numbers),
-        Builtin::Arith(arith, _) => numbers[1..].iter().fold(numbers[0], |so_far, &next| site.emit(Op::Float(arith), &[so_far, next])),
+        Builtin::Arith(arith, _) => {
+            numbers[1..].iter().fold(numbers[0], |so_far, &next| site.emit(Op::Float(arith), &[so_far, next]))
+        }
         Builtin::FromCharCode => {
             let mask = site.constant(Constant::number(u16::MAX.into()));
             let unit = site.emit(Op::Float(Arith::Binary(BinaryOp::BitAnd)), &[numbers[0], mask]);

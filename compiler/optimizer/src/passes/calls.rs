@@ -2,7 +2,10 @@
 
 use chad_abi::helpers::Helper;
 use chad_abi::program::FunctionKind;
-use chad_ir::{Attempt, Barrier, Block, Constant, Container, FuncId, Function, IdMap, Key, Op, Program, StrId, Strings, Test, Value};
+use chad_ir::{
+    Attempt, Barrier, Block, Constant, Container, FuncId, Function, IdMap, Key, Op, Program, StrId, Strings, Test,
+    Value,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::function_types::FunctionTypes;
@@ -36,7 +39,13 @@ pub fn run(program: &mut Program) {
         let types = FunctionTypes::new(program, &summaries, id);
         let (function, strings) = (&mut program.functions[id], &program.strings);
         let blocks = hot_blocks(function, &types.cfg, &types.cfg.loop_depths());
-        let mut caller = Caller { targets: &targets, strings, types: &types, parent: parents.get(&id).copied(), plans: FxHashMap::default() };
+        let mut caller = Caller {
+            targets: &targets,
+            strings,
+            types: &types,
+            parent: parents.get(&id).copied(),
+            plans: FxHashMap::default(),
+        };
         caller.plan(function, &blocks);
         rewrite(function, &blocks, |site| caller.replace(site));
         let cfg = chad_ir::Cfg::new(function);
@@ -66,7 +75,9 @@ fn methods_by_name(program: &Program, summaries: &Summaries) -> FxHashMap<StrId,
             let args = function.args(value);
             match function.op(value) {
                 Op::Set { key, .. } | Op::Define(key) => note(key, args[1]),
-                Op::NewObject(layout) => program.layouts[layout].iter().zip(args).for_each(|(&key, &arg)| note(key, arg)),
+                Op::NewObject(layout) => {
+                    program.layouts[layout].iter().zip(args).for_each(|(&key, &arg)| note(key, arg))
+                }
                 Op::Helper(Helper::DefineMethod) => {
                     if let Some(Constant::String(name)) = function.as_constant(args[1]) {
                         note(Key::Name(name), args[2]);
@@ -101,7 +112,10 @@ enum Plan<'a> {
     Lookup(Method),
     Builtin(Method, Key),
     Guess(&'a [FuncId]),
-    Construct { id: FuncId, proved: bool },
+    Construct {
+        id: FuncId,
+        proved: bool,
+    },
 }
 
 struct Caller<'a> {
@@ -116,16 +130,23 @@ impl<'a> Caller<'a> {
     fn plan(&mut self, function: &Function, blocks: &[Block]) {
         let (uses, this) = (uses_without_hints(function), this_values(function));
         let mut seen = FxHashSet::default();
-        for (block, value) in blocks.iter().flat_map(|&block| function.blocks[block].insts.iter().map(move |&value| (block, value))) {
+        for (block, value) in
+            blocks.iter().flat_map(|&block| function.blocks[block].insts.iter().map(move |&value| (block, value)))
+        {
             seen.insert(value);
             let args = function.args(value);
             match function.op(value) {
-                Op::Construct { .. } => self.plans.extend(self.plan_construct(function, args[0], block).map(|plan| (value, plan))),
+                Op::Construct { .. } => {
+                    self.plans.extend(self.plan_construct(function, args[0], block).map(|plan| (value, plan)))
+                }
                 Op::Call { .. } if receiver(function, args[0]) == Some(args[1]) => {
                     let Op::Get(key @ Key::Name(name)) = function.op(args[0]) else { continue };
                     let (base, on_this) = (self.types.at(args[1], block), this.contains(&args[1]));
-                    let builtin = self.builtin_method(name, args.len() - 2).filter(|method| base.may_be(kinds_of(method.container())));
-                    if let Some(method) = builtin.filter(|_| !on_this && uses[args[0]] == 1 && seen.contains(&args[0])) {
+                    let builtin = self
+                        .builtin_method(name, args.len() - 2)
+                        .filter(|method| base.may_be(kinds_of(method.container())));
+                    if let Some(method) = builtin.filter(|_| !on_this && uses[args[0]] == 1 && seen.contains(&args[0]))
+                    {
                         self.plans.extend([(args[0], Plan::Lookup(method)), (value, Plan::Builtin(method, key))]);
                     } else if let Some(guesses) = self.guesses(name, on_this).filter(|_| !base.is(ARRAY | STRING)) {
                         self.plans.insert(value, Plan::Guess(guesses));
@@ -138,7 +159,8 @@ impl<'a> Caller<'a> {
 
     fn plan_construct(&self, function: &Function, callee: Value, block: Block) -> Option<Plan<'a>> {
         let known = self.types.at(callee, block);
-        let id = known.closure.or(self.parent.filter(|_| function.op(callee) == Op::Helper(Helper::SuperConstructor)))?;
+        let id =
+            known.closure.or(self.parent.filter(|_| function.op(callee) == Op::Helper(Helper::SuperConstructor)))?;
         let is_possible = self.targets.kinds[id].is_constructor() && self.targets.summaries.can_call_directly(id);
         is_possible.then_some(Plan::Construct { id, proved: known == Type::closure(id) })
     }
@@ -184,7 +206,8 @@ impl<'a> Caller<'a> {
     }
 
     fn call(&self, site: &mut Site, id: FuncId, implicit: [Value; 3]) -> Value {
-        let (undefined, count) = (site.constant(Constant::Undefined), self.targets.summaries.functions[id].params.len());
+        let (undefined, count) =
+            (site.constant(Constant::Undefined), self.targets.summaries.functions[id].params.len());
         site.emit(Op::CallDirect(id), &direct_arguments(implicit, &site.args()[2..], undefined, count))
     }
 

@@ -54,7 +54,8 @@ fn split(function: &mut Function, resume: FuncId) -> Function {
 fn isolate_stops(function: &mut Function) -> Vec<Stop> {
     let mut stops = Vec::new();
     for mut block in Cfg::new(function).order {
-        let is_stop = |function: &Function, value: Value| matches!(function.op(value), Op::StartCoroutine(_) | Op::Suspend(_));
+        let is_stop =
+            |function: &Function, value: Value| matches!(function.op(value), Op::StartCoroutine(_) | Op::Suspend(_));
         while let Some(position) = function.blocks[block].insts.iter().position(|&value| is_stop(function, value)) {
             let next = split_block(function, block, position + 1);
             let sent = function.blocks[block].insts[position];
@@ -77,7 +78,8 @@ fn live_across(function: &Function, stops: &[Stop]) -> Vec<Vec<Value>> {
     let mut users: IdMap<Value, Vec<Block>> = IdMap::filled(function.insts.len(), Vec::new());
     for &block in &cfg.order {
         let data = &function.blocks[block];
-        let used = data.insts.iter().flat_map(|&value| function.args(value).iter().copied()).chain(data.terminator.uses());
+        let used =
+            data.insts.iter().flat_map(|&value| function.args(value).iter().copied()).chain(data.terminator.uses());
         used.filter(|&value| homes[value].is_some()).for_each(|value| users[value].push(block));
     }
     let mut stop_before = IdMap::filled(function.blocks.len(), None);
@@ -138,14 +140,16 @@ fn make_machine(function: &mut Function, stops: &[Stop]) {
         }
         let (restore, later) = (function.new_block(), function.new_block());
         let expected = function.number(number as f64);
-        let matches = append(function, dispatch, Op::CompareInt(CompareOp::StrictEqual), &[state, expected], Repr::Bool);
+        let matches =
+            append(function, dispatch, Op::CompareInt(CompareOp::StrictEqual), &[state, expected], Repr::Bool);
         function.blocks[dispatch].terminator = Terminator::Branch(matches, [restore.into(), later.into()]);
         dispatch = later;
         for (slot, &(local, repr)) in stop.saved.iter().enumerate() {
             let value = append(function, restore, Op::LoadFrame(FrameField::Slot(slot as u32)), &[frame], repr);
             append(function, restore, Op::StoreLocal(local), &[value], Repr::Boxed);
         }
-        function.blocks[restore].terminator = Terminator::Jump(chad_ir::Edge { target: stop.next, args: [sent].into_iter().collect() });
+        function.blocks[restore].terminator =
+            Terminator::Jump(chad_ir::Edge { target: stop.next, args: [sent].into_iter().collect() });
     }
 }
 

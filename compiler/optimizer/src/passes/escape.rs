@@ -26,16 +26,25 @@ fn accessed_slot(function: &Function, layouts: &IdMap<LayoutId, Vec<Key>>, value
     let cell = *function.args(value).first()?;
     let slot = match (function.op(value), function.op(cell)) {
         (Op::LoadSlot { slot, .. } | Op::StoreSlot { slot, .. }, Op::NewScope(_)) => slot as usize,
-        (Op::Get(key) | Op::Set { key, .. }, Op::NewObject(layout)) => layouts[layout].iter().position(|&own| own == key)?,
+        (Op::Get(key) | Op::Set { key, .. }, Op::NewObject(layout)) => {
+            layouts[layout].iter().position(|&own| own == key)?
+        }
         _ => return None,
     };
     Some((cell, slot))
 }
 
 /// Turns the slots of such cells into locals. Returns whether there were any.
-fn replace_cells(function: &mut Function, layouts: &IdMap<LayoutId, Vec<Key>>, scopes: &IdMap<chad_ir::ScopeId, u32>) -> bool {
+fn replace_cells(
+    function: &mut Function,
+    layouts: &IdMap<LayoutId, Vec<Key>>,
+    scopes: &IdMap<chad_ir::ScopeId, u32>,
+) -> bool {
     let mut other_uses = uses_without_hints(function);
-    function.body().filter_map(|value| accessed_slot(function, layouts, value)).for_each(|(cell, _)| other_uses[cell] -= 1);
+    function
+        .body()
+        .filter_map(|value| accessed_slot(function, layouts, value))
+        .for_each(|(cell, _)| other_uses[cell] -= 1);
     let mut locals: FxHashMap<Value, Vec<Local>> = FxHashMap::default();
     for cell in function.body().filter(|&value| other_uses[value] == 0).collect::<Vec<Value>>() {
         let slots = match function.op(cell) {
@@ -50,7 +59,9 @@ fn replace_cells(function: &mut Function, layouts: &IdMap<LayoutId, Vec<Key>>, s
     }
     let accesses: FxHashMap<Value, Local> = function
         .body()
-        .filter_map(|value| accessed_slot(function, layouts, value).and_then(|(cell, slot)| Some((value, locals.get(&cell)?[slot]))))
+        .filter_map(|value| {
+            accessed_slot(function, layouts, value).and_then(|(cell, slot)| Some((value, locals.get(&cell)?[slot])))
+        })
         .collect();
     let blocks: Vec<Block> = function.blocks.keys().collect();
     rewrite(function, &blocks, |site| {
@@ -62,7 +73,11 @@ fn replace_cells(function: &mut Function, layouts: &IdMap<LayoutId, Vec<Key>>, s
             }
             site.constant(Constant::Undefined)
         } else if let Some(&local) = accesses.get(&site.value) {
-            if args.len() == 1 { site.emit(Op::LoadLocal(local), &[]) } else { site.emit(Op::StoreLocal(local), &args[1..]) }
+            if args.len() == 1 {
+                site.emit(Op::LoadLocal(local), &[])
+            } else {
+                site.emit(Op::StoreLocal(local), &args[1..])
+            }
         } else {
             return;
         };
@@ -76,13 +91,16 @@ fn replace_destructured_arrays(function: &mut Function) {
     let cfg = Cfg::new(function);
     let blocks = hot_blocks(function, &cfg, &cfg.loop_depths());
     let mut other_uses = uses_without_hints(function);
-    for value in function.body().filter(|&value| step_position(function, value).is_some() || matches!(function.op(value), Op::IteratorClose { .. })) {
+    for value in function.body().filter(|&value| {
+        step_position(function, value).is_some() || matches!(function.op(value), Op::IteratorClose { .. })
+    }) {
         other_uses[function.args(value)[0]] -= 1;
     }
     let mut literals: FxHashMap<Value, Args> = FxHashMap::default();
     for open in blocks.iter().flat_map(|&block| function.blocks[block].insts.iter().copied()) {
         let (Op::IteratorOpen { .. }, &[array]) = (function.op(open), function.args(open)) else { continue };
-        let has_holes = function.args(array).iter().any(|&element| function.as_constant(element) == Some(Constant::Hole));
+        let has_holes =
+            function.args(array).iter().any(|&element| function.as_constant(element) == Some(Constant::Hole));
         if function.op(array) == Op::NewArray && other_uses[array] == 1 && other_uses[open] == 0 && !has_holes {
             literals.insert(open, function.insts[array].args.clone());
         }
@@ -115,5 +133,7 @@ fn replace_destructured_arrays(function: &mut Function) {
 }
 
 fn step_position(function: &Function, value: Value) -> Option<usize> {
-    (function.op(value) == Op::IteratorStep).then(|| function.as_number(function.args(value)[1]))?.map(|position| position as usize)
+    (function.op(value) == Op::IteratorStep)
+        .then(|| function.as_number(function.args(value)[1]))?
+        .map(|position| position as usize)
 }

@@ -2,8 +2,8 @@
 
 use chad_abi::functions::Effect;
 use chad_ir::{
-    Args, Arith, Attempt, BinaryOp, Block, BlockData, CompareOp, Constant, FuncId, Function, IdMap, Op, Program, Strings,
-    Terminator, Test, UnaryOp, Value,
+    Args, Arith, Attempt, BinaryOp, Block, BlockData, CompareOp, Constant, FuncId, Function, IdMap, Op, Program,
+    Strings, Terminator, Test, UnaryOp, Value,
 };
 
 use crate::analysis::function_types::FunctionTypes;
@@ -24,7 +24,15 @@ pub fn run(program: &mut Program) {
         let types = FunctionTypes::new(program, &summaries, id);
         let function = &mut program.functions[id];
         let (aliases, only_concatenated) = (Aliases::new(function), only_concatenated(function));
-        Folder { function, strings: &program.strings, summaries: &summaries, types: &types, aliases, only_concatenated }.run();
+        Folder {
+            function,
+            strings: &program.strings,
+            summaries: &summaries,
+            types: &types,
+            aliases,
+            only_concatenated,
+        }
+        .run();
     }
 }
 
@@ -66,7 +74,9 @@ impl Folder<'_> {
             for value in self.function.blocks[block].insts.clone() {
                 match self.fold(value, block) {
                     Some(Folded::To(replacement)) => self.aliases.set(value, replacement),
-                    Some(Folded::Into(op, args)) => (self.function.insts[value].op, self.function.insts[value].args) = (op, args),
+                    Some(Folded::Into(op, args)) => {
+                        (self.function.insts[value].op, self.function.insts[value].args) = (op, args)
+                    }
                     None => {}
                 }
             }
@@ -86,7 +96,9 @@ impl Folder<'_> {
         match (&self.function.blocks[block].terminator, taken) {
             (Terminator::Return(_), _) if completes => {}
             (_, [false, false]) => self.function.blocks[block].terminator = Terminator::Unreachable,
-            (Terminator::Branch(..), [true, false] | [false, true]) => take_only(self.function, block, usize::from(taken[1])),
+            (Terminator::Branch(..), [true, false] | [false, true]) => {
+                take_only(self.function, block, usize::from(taken[1]))
+            }
             (Terminator::Checked(_), [false, true]) if matches!(checked, Some(Op::Try(_))) => {
                 self.function.blocks[block].insts.pop();
                 take_only(self.function, block, 1);
@@ -104,7 +116,9 @@ impl Folder<'_> {
         for block in self.types.live_blocks() {
             let mut data = std::mem::take(&mut self.function.blocks[block]);
             let (function, types) = (&mut *self.function, self.types);
-            let known = |function: &mut Function, value: Value| types.of(value).as_constant().map_or(value, |constant| function.constant(constant));
+            let known = |function: &mut Function, value: Value| {
+                types.of(value).as_constant().map_or(value, |constant| function.constant(constant))
+            };
             for &inst in &data.insts {
                 for position in 0..function.args(inst).len() {
                     function.insts[inst].args[position] = known(function, function.args(inst)[position]);
@@ -136,7 +150,9 @@ impl Folder<'_> {
             }
             Op::Unary(unary) if all(NUMBER) => Some(self.unary(unary, args[0])),
             Op::Binary(binary) if all(NUMBER) => Some(self.arithmetic(Arith::Binary(binary), &args)),
-            Op::Float(arith) => self.quotient(value, arith, &args, block).or_else(|| Some(self.arithmetic(arith, &args))),
+            Op::Float(arith) => {
+                self.quotient(value, arith, &args, block).or_else(|| Some(self.arithmetic(arith, &args)))
+            }
             Op::Compare(compare) if all(NUMBER) => Some(Folded::Into(Op::CompareFloat(compare), args)),
             Op::Compare(CompareOp::LooseEqual) if all(STRING) || all(BOOLEAN) || all(OBJECT) => {
                 Some(Folded::Into(Op::Compare(CompareOp::StrictEqual), args))
@@ -144,19 +160,23 @@ impl Folder<'_> {
             Op::Compare(compare @ (CompareOp::StrictEqual | CompareOp::LooseEqual)) => {
                 self.equality(compare, args[0], args[1]).or_else(|| self.equality(compare, args[1], args[0]))
             }
-            Op::Call { .. } => types[0].closure.filter(|_| types[0].is(FUNCTION)).and_then(|id| self.direct_call(id, &args)),
+            Op::Call { .. } => {
+                types[0].closure.filter(|_| types[0].is(FUNCTION)).and_then(|id| self.direct_call(id, &args))
+            }
             _ => None,
         }
     }
 
     fn unary(&mut self, unary: UnaryOp, operand: Value) -> Folded {
         let (arith, right) = unary_as_arithmetic(unary);
-        let args: Args = std::iter::once(operand).chain(right.map(|right| self.function.number(right as f64))).collect();
+        let args: Args =
+            std::iter::once(operand).chain(right.map(|right| self.function.number(right as f64))).collect();
         self.arithmetic(arith, &args)
     }
 
     fn arithmetic(&mut self, arith: Arith, args: &[Value]) -> Folded {
-        let constant = |position: usize| args.get(position).and_then(|&arg| self.function.as_number(self.aliases.resolve(arg)));
+        let constant =
+            |position: usize| args.get(position).and_then(|&arg| self.function.as_number(self.aliases.resolve(arg)));
         let folded = match (arith, constant(0), constant(1)) {
             (Arith::Negate, Some(operand), _) => -operand,
             (Arith::Binary(BinaryOp::Add), Some(left), Some(right)) => left + right,
@@ -164,7 +184,9 @@ impl Folder<'_> {
             (Arith::Binary(BinaryOp::Multiply), Some(left), Some(right)) => left * right,
             (Arith::Binary(BinaryOp::Divide), Some(left), Some(right)) => left / right,
             // Exact powers only: for the others, the runtime's rounding is the one that counts.
-            (Arith::Binary(BinaryOp::Power), Some(2.0), Some(right)) if right.fract() == 0.0 && right.abs() < 1000.0 => {
+            (Arith::Binary(BinaryOp::Power), Some(2.0), Some(right))
+                if right.fract() == 0.0 && right.abs() < 1000.0 =>
+            {
                 2f64.powi(right as i32)
             }
             (Arith::Binary(BinaryOp::Power), _, Some(2.0)) => {
@@ -188,7 +210,8 @@ impl Folder<'_> {
             Arith::Binary(BinaryOp::BitOr) => left.is_int32() && self.function.as_number(args[1]) == Some(0.0),
             _ => false,
         };
-        (exact && left.is(INT) && right.is(INT) && right.low > 0).then_some(Folded::Into(Op::Float(Arith::Quotient), operands))
+        (exact && left.is(INT) && right.is(INT) && right.low > 0)
+            .then_some(Folded::Into(Op::Float(Arith::Quotient), operands))
     }
 
     /// Comparisons that are really tests of a kind, such as `x == null` and `typeof x === "string"`.

@@ -1,6 +1,8 @@
 //! Replaces direct calls by the bodies of small functions.
 
-use chad_ir::{Args, Block, Cfg, Edge, FuncId, Function, IdMap, Inlining, InliningId, Location, Op, Program, Terminator};
+use chad_ir::{
+    Args, Block, Cfg, Edge, FuncId, Function, IdMap, Inlining, InliningId, Location, Op, Program, Terminator,
+};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::call_graph::CallGraph;
@@ -36,7 +38,8 @@ pub fn run(program: &mut Program) {
         rewrite(&mut program.functions[id], &blocks, |site| {
             let Op::CallDirect(callee) = site.op() else { return };
             let limit = if depths[site.home] > 0 { SMALL_IN_LOOP } else { SMALL };
-            if let Some((size, body)) = bodies.get(&callee).filter(|(size, _)| *size <= limit && grown + size <= GROWTH) {
+            if let Some((size, body)) = bodies.get(&callee).filter(|(size, _)| *size <= limit && grown + size <= GROWTH)
+            {
                 grown += size;
                 splice(site, callee, body, &mut program.inlinings);
             }
@@ -54,10 +57,11 @@ fn cost(function: &Function) -> usize {
 fn splice(site: &mut Site, callee: FuncId, body: &Copier, inlinings: &mut IdMap<InliningId, Inlining>) {
     let copy = body.add_to(site.function);
     let join = site.join();
-    let entry = copy.blocks[&site.function.entry()];
+    let entry = copy[&site.function.entry()];
     site.function.blocks[site.block].terminator = Terminator::Jump(Edge { target: entry, args: site.args() });
-    let mut relocator = Relocator { call: site.function.insts[site.value].location, callee, inlinings, moved: FxHashMap::default() };
-    let mut blocks: Vec<Block> = copy.blocks.into_values().collect();
+    let mut relocator =
+        Relocator { call: site.function.insts[site.value].location, callee, inlinings, moved: FxHashMap::default() };
+    let mut blocks: Vec<Block> = copy.into_values().collect();
     blocks.sort();
     for block in blocks {
         let data = &mut site.function.blocks[block];

@@ -39,9 +39,11 @@ fn remove_hints(function: &mut Function) {
 /// A callee that has not been looked at yet still counts as throwing.
 fn can_throw(program: &Program, function: &Function) -> bool {
     function.blocks.iter().any(|(block, data)| {
-        data.insts.iter().filter(|&&value| function.checked_inst(block) != Some(value)).any(|&value| match function.op(value) {
-            Op::CallDirect(callee) => program.functions[callee].linkage.may_throw,
-            op => op.may_throw(),
+        data.insts.iter().filter(|&&value| function.checked_inst(block) != Some(value)).any(|&value| {
+            match function.op(value) {
+                Op::CallDirect(callee) => program.functions[callee].linkage.may_throw,
+                op => op.may_throw(),
+            }
         })
     })
 }

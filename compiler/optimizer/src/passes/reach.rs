@@ -24,7 +24,10 @@ pub fn run(program: &mut Program) {
         let types = FunctionTypes::new(program, &summaries, id);
         scan.function(&program.functions[id], |value| types.of(value));
     }
-    scan.reach.function_text = summaries.functions.iter().any(|(id, summary)| summary.escapes && !program.functions[id].runs_once && id != program.main);
+    scan.reach.function_text = summaries
+        .functions
+        .iter()
+        .any(|(id, summary)| summary.escapes && !program.functions[id].runs_once && id != program.main);
     program.reach = scan.finish();
 }
 
@@ -50,18 +53,19 @@ impl<'p> Scan<'p> {
 
     fn function(&mut self, function: &Function, type_of: impl Fn(Value) -> Type) {
         let mut other_uses = uses_without_hints(function);
-        let is_global = |value: Value, names: &[&str]| {
-            matches!(function.op(value), Op::GetGlobal { name, .. } if names.iter().any(|text| self.strings.is(name, text)))
-        };
+        let is_global = |value: Value, names: &[&str]| matches!(function.op(value), Op::GetGlobal { name, .. } if names.iter().any(|text| self.strings.is(name, text)));
         for value in function.body() {
             let (op, args) = (function.op(value), function.args(value));
             self.global_object |= exposes_global_object(self.strings, op);
             let computed = match op {
                 Op::In => Some(args[0]),
-                Op::GetKeyed | Op::SetKeyed { .. } | Op::Helper(Helper::SuperGet | Helper::SuperSet | Helper::Delete) => Some(args[1]),
+                Op::GetKeyed
+                | Op::SetKeyed { .. }
+                | Op::Helper(Helper::SuperGet | Helper::SuperSet | Helper::Delete) => Some(args[1]),
                 _ => None,
             };
-            self.reach.any_member |= computed.is_some_and(|key| function.as_constant(key).is_none() && type_of(key).may_be(STRING | OBJECT));
+            self.reach.any_member |=
+                computed.is_some_and(|key| function.as_constant(key).is_none() && type_of(key).may_be(STRING | OBJECT));
             match op {
                 Op::Get(Key::Name(name)) | Op::Set { key: Key::Name(name), .. } => {
                     self.reach.names.insert(name);
@@ -89,7 +93,10 @@ impl<'p> Scan<'p> {
             };
             self.reach.inspect |= escapes || may_print_object;
         }
-        let texts = function.insts.values().filter_map(|inst| if let Op::Const(Constant::String(text)) = inst.op { Some(text) } else { None });
+        let texts = function
+            .insts
+            .values()
+            .filter_map(|inst| if let Op::Const(Constant::String(text)) = inst.op { Some(text) } else { None });
         self.reach.names.extend(texts);
     }
 

@@ -14,7 +14,8 @@ use crate::passes::simplify::simplify;
 
 pub fn run(program: &mut Program) {
     let summaries = Summaries::new(program);
-    let mut called_generically: IdMap<FuncId, bool> = summaries.functions.values().map(|summary| summary.escapes).collect();
+    let mut called_generically: IdMap<FuncId, bool> =
+        summaries.functions.values().map(|summary| summary.escapes).collect();
     for id in summaries.reached() {
         let types = FunctionTypes::new(program, &summaries, id);
         let function = &mut program.functions[id];
@@ -84,8 +85,12 @@ impl Selector<'_> {
             | Arith::Ceil
             | Arith::Trunc
             | Arith::Round => {}
-            Arith::Binary(BinaryOp::Divide | BinaryOp::Power) | Arith::Sqrt | Arith::Fround | Arith::Math(_) => return Op::Float(arith),
-            Arith::Binary(_) | Arith::Imul | Arith::Clz32 | Arith::Quotient => return self.on_integers(value, Op::Int(arith)),
+            Arith::Binary(BinaryOp::Divide | BinaryOp::Power) | Arith::Sqrt | Arith::Fround | Arith::Math(_) => {
+                return Op::Float(arith);
+            }
+            Arith::Binary(_) | Arith::Imul | Arith::Clz32 | Arith::Quotient => {
+                return self.on_integers(value, Op::Int(arith));
+            }
         }
         if !integral || !result.is(INTEGRAL) {
             return Op::Float(arith);
@@ -106,7 +111,8 @@ impl Selector<'_> {
         let Op::Int(Arith::Binary(binary @ (BinaryOp::Add | BinaryOp::Subtract))) = op else { return op };
         let (left, right) = (types[0].only(NUMBER), types[1].only(NUMBER));
         let (low, high) = exact_bounds(binary, left, right);
-        for (overflows, clamp, limit) in [(high > MAX_INT, Arith::Min, MAX_INT), (low < -MAX_INT, Arith::Max, -MAX_INT)] {
+        for (overflows, clamp, limit) in [(high > MAX_INT, Arith::Min, MAX_INT), (low < -MAX_INT, Arith::Max, -MAX_INT)]
+        {
             if overflows {
                 debug_assert!(is_step(left, right));
                 let inner = self.function.insts.push(self.function.insts[value].clone());

@@ -58,7 +58,8 @@ fn skip_empty_blocks(function: &mut Function) {
         for index in 0..function.blocks[block].terminator.edges().len() {
             for _ in 0..LONGEST_CHAIN {
                 let next = &function.blocks[function.blocks[block].terminator.edges()[index].target];
-                let (Terminator::Jump(onward), true) = (&next.terminator, next.params.is_empty() && next.insts.is_empty())
+                let (Terminator::Jump(onward), true) =
+                    (&next.terminator, next.params.is_empty() && next.insts.is_empty())
                 else {
                     break;
                 };
@@ -96,7 +97,12 @@ fn sole(mut values: impl Iterator<Item = Value>) -> Option<Value> {
 }
 
 /// What the edges to a block pass for one of its parameters.
-pub fn incoming<'f>(function: &'f Function, cfg: &'f Cfg, block: Block, position: usize) -> impl Iterator<Item = Value> + 'f {
+pub fn incoming<'f>(
+    function: &'f Function,
+    cfg: &'f Cfg,
+    block: Block,
+    position: usize,
+) -> impl Iterator<Item = Value> + 'f {
     let edges = cfg.predecessors[block].iter().flat_map(|&from| function.blocks[from].terminator.edges());
     edges.filter(move |edge| edge.target == block).map(move |edge| edge.args[position])
 }
@@ -138,8 +144,13 @@ fn fold_locally(function: &mut Function) -> bool {
         let Some(first) = function.args(value).first().map(|&arg| aliases.resolve(arg)) else { continue };
         let replacement = match (function.op(value), function.op(first)) {
             (Op::ClosureScope(_), Op::Closure(_)) => function.args(first)[0],
-            (Op::ToBoolean, Op::Compare(_) | Op::Test(_) | Op::Not | Op::ToBoolean | Op::Const(Constant::Boolean(_))) => first,
-            (Op::Test(Test::Hole), Op::Const(constant)) => function.constant(Constant::Boolean(constant == Constant::Hole)),
+            (
+                Op::ToBoolean,
+                Op::Compare(_) | Op::Test(_) | Op::Not | Op::ToBoolean | Op::Const(Constant::Boolean(_)),
+            ) => first,
+            (Op::Test(Test::Hole), Op::Const(constant)) => {
+                function.constant(Constant::Boolean(constant == Constant::Hole))
+            }
             (Op::Hint(_), Op::Const(_)) => function.undefined(),
             _ => continue,
         };
@@ -158,7 +169,11 @@ fn remove_dead_values(function: &mut Function) {
         let is_needed = |op: Op| op.effect() != Effect::Pure && !matches!(op, Op::Hint(_));
         pending.extend(data.insts.iter().filter(|&&value| is_needed(function.op(value))));
         for edge in data.terminator.edges() {
-            function.blocks[edge.target].params.iter().zip(&edge.args).for_each(|(&param, &arg)| sources[param].push(arg));
+            function.blocks[edge.target]
+                .params
+                .iter()
+                .zip(&edge.args)
+                .for_each(|(&param, &arg)| sources[param].push(arg));
         }
     }
     let mut live = IdMap::filled(function.insts.len(), false);

@@ -70,7 +70,9 @@ fn usages(function: &Function, cfg: &Cfg) -> IdMap<Local, Usage> {
     for &block in &cfg.order {
         for &value in &function.blocks[block].insts {
             match function.op(value) {
-                Op::StoreLocal(local) if usages[local].written_in.last() != Some(&block) => usages[local].written_in.push(block),
+                Op::StoreLocal(local) if usages[local].written_in.last() != Some(&block) => {
+                    usages[local].written_in.push(block)
+                }
                 Op::LoadLocal(local) if usages[local].written_in.last() != Some(&block) => {
                     usages[local].read_in.push(block);
                     usages[local].repr = function.insts[value].repr;

@@ -26,7 +26,13 @@ impl Expander<'_> {
         };
         let is_known = containers.len() == 1;
         for container in containers {
-            let next = if is_known { site.slow() } else if container == Container::Array { site.warm_block() } else { site.cold_block() };
+            let next = if is_known {
+                site.slow()
+            } else if container == Container::Array {
+                site.warm_block()
+            } else {
+                site.cold_block()
+            };
             let length = site.attempt_or(Attempt::Length(container), &args, next);
             site.finish(length);
             site.block = next;
@@ -76,7 +82,8 @@ impl Expander<'_> {
     }
 
     fn may_iterate_array(&self, site: &Site, value: Value) -> bool {
-        matches!(self.guess(site, value), Guess::Is(Container::Array) | Guess::Unknown) && self.type_of(site, value).may_be(ARRAY)
+        matches!(self.guess(site, value), Guess::Is(Container::Array) | Guess::Unknown)
+            && self.type_of(site, value).may_be(ARRAY)
     }
 
     /// The container that a keyed access is tried on, and its index as an integer.

@@ -20,7 +20,15 @@ pub fn choose(function: &Function, cfg: &Cfg) -> Vec<Loop> {
         let ops = |block: Block| function.blocks[block].insts.iter().map(|&value| function.op(value));
         let calls = |block: Block| {
             ops(block).any(|op| {
-                matches!(op, Op::Call { .. } | Op::CallDirect(_) | Op::Construct { .. } | Op::Helper(_) | Op::Concat | Op::Suspend(_))
+                matches!(
+                    op,
+                    Op::Call { .. }
+                        | Op::CallDirect(_)
+                        | Op::Construct { .. }
+                        | Op::Helper(_)
+                        | Op::Concat
+                        | Op::Suspend(_)
+                )
             })
         };
         let size: usize = found.blocks.iter().map(|&block| function.blocks[block].insts.len()).sum();
@@ -32,14 +40,18 @@ pub fn choose(function: &Function, cfg: &Cfg) -> Vec<Loop> {
 pub fn version(function: &mut Function, headers: &[Block]) {
     let with_slow_paths = |function: &Function| {
         let mut loops = Cfg::new(function).loops();
-        loops.retain(|found| headers.contains(&found.header) && found.blocks.iter().any(|&block| function.blocks[block].cold));
+        loops.retain(|found| {
+            headers.contains(&found.header) && found.blocks.iter().any(|&block| function.blocks[block].cold)
+        });
         loops
     };
     let mut is_copied = IdMap::filled(function.blocks.len(), false);
     with_slow_paths(function).iter().flat_map(|found| &found.blocks).for_each(|&block| is_copied[block] = true);
     demote(function, |_, home| is_copied[home]);
     for found in with_slow_paths(function) {
-        let suspends = |block: Block| function.blocks[block].insts.iter().any(|&value| matches!(function.op(value), Op::Suspend(_)));
+        let suspends = |block: Block| {
+            function.blocks[block].insts.iter().any(|&value| matches!(function.op(value), Op::Suspend(_)))
+        };
         let fast = fast_blocks(function, &found, suspends);
         if goes_round(function, &found, &fast) {
             copy_twice(function, found.header, &fast);
@@ -51,14 +63,19 @@ pub fn version(function: &mut Function, headers: &[Block]) {
 fn copy_twice(function: &mut Function, header: Block, fast: &[Block]) {
     let copier = Copier::new(function, fast);
     let originals = function.blocks.keys();
-    let (first, rest) = (copier.add_to(function).blocks, copier.add_to(function).blocks);
+    let (first, rest) = (copier.add_to(function), copier.add_to(function));
     redirect(function, first.values().copied(), first[&header], rest[&header]);
     redirect(function, originals, header, first[&header]);
 }
 
 fn redirect(function: &mut Function, blocks: impl Iterator<Item = Block>, from: Block, to: Block) {
     for block in blocks {
-        function.blocks[block].terminator.edges_mut().iter_mut().filter(|edge| edge.target == from).for_each(|edge| edge.target = to);
+        function.blocks[block]
+            .terminator
+            .edges_mut()
+            .iter_mut()
+            .filter(|edge| edge.target == from)
+            .for_each(|edge| edge.target = to);
     }
 }
 

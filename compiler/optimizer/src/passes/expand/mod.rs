@@ -37,7 +37,11 @@ pub fn run(program: &mut Program) {
             loop_depths: &loop_depths,
             integers: numbers::likely_integers(function, &types, &versioned),
             keys_read: properties::keys_read(function),
-            callees: function.body().filter(|&value| properties::calls(function.op(value))).map(|call| function.args(call)[0]).collect(),
+            callees: function
+                .body()
+                .filter(|&value| properties::calls(function.op(value)))
+                .map(|call| function.args(call)[0])
+                .collect(),
             unfinished: if function.kind.is_constructor() { this_values(function) } else { FxHashSet::default() },
         };
         rewrite(function, &blocks, |site| expander.expand(site));

@@ -16,7 +16,8 @@ impl Expander<'_> {
         let (op, args) = (site.op(), site.args());
         let is_number = |&arg: &Value| self.type_of(site, arg).is(NUMBER);
         let seems_text = |&arg: &Value| !is_number(&arg) && self.hint(arg) == Some(plain(HintBase::String));
-        let text_is_possible = matches!(op, Op::Binary(BinaryOp::Add) | Op::Compare(_) | Op::ToPropertyKey | Op::ToNumber);
+        let text_is_possible =
+            matches!(op, Op::Binary(BinaryOp::Add) | Op::Compare(_) | Op::ToPropertyKey | Op::ToNumber);
         let is_equality = matches!(op, Op::Compare(CompareOp::StrictEqual | CompareOp::LooseEqual));
         if args.iter().any(|&arg| !self.type_of(site, arg).may_be(NUMBER))
             || text_is_possible && args.iter().any(seems_text)
@@ -25,7 +26,8 @@ impl Expander<'_> {
         {
             return;
         }
-        let as_integers = self.integers.contains(&site.value) && args.iter().all(|&arg| self.type_of(site, arg).may_be(INT));
+        let as_integers =
+            self.integers.contains(&site.value) && args.iter().all(|&arg| self.type_of(site, arg).may_be(INT));
         let is_remainder = binary_of(op) == Some(BinaryOp::Remainder)
             && !self.types.of(site.value).is(INT)
             && args.iter().all(|&arg| self.type_of(site, arg).may_be(INT));
@@ -35,12 +37,15 @@ impl Expander<'_> {
         let mut checked: Vec<Value> = Vec::new();
         for &arg in &args {
             let known = self.type_of(site, arg);
-            let (holds, attempt) = if as_integers { (known.is_int32(), Attempt::Int32) } else { (known.is(NUMBER), Attempt::Number) };
+            let (holds, attempt) =
+                if as_integers { (known.is_int32(), Attempt::Int32) } else { (known.is(NUMBER), Attempt::Number) };
             checked.push(if holds { arg } else { site.attempt(attempt, &[arg]) });
         }
         let result = match op {
             _ if is_remainder => site.attempt(Attempt::RemainderInt, &checked),
-            _ if as_integers && binary_of(op) == Some(BinaryOp::Multiply) => site.attempt(Attempt::MultiplyInt32, &checked),
+            _ if as_integers && binary_of(op) == Some(BinaryOp::Multiply) => {
+                site.attempt(Attempt::MultiplyInt32, &checked)
+            }
             Op::Unary(unary) => {
                 let (arith, right) = unary_as_arithmetic(unary);
                 checked.extend(right.map(|right| site.constant(Constant::number(right as f64))));
@@ -88,7 +93,8 @@ pub fn likely_integers(function: &Function, types: &FunctionTypes, loops: &[Loop
             let op = function.op(value);
             if let (Op::Param, Some(home)) = (op, homes[value]) {
                 let position = function.blocks[home].params.iter().position(|&param| param == value);
-                pending.extend(position.into_iter().flat_map(|position| incoming(function, &types.cfg, home, position)));
+                pending
+                    .extend(position.into_iter().flat_map(|position| incoming(function, &types.cfg, home, position)));
             } else if matches!(binary_of(op), Some(BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply))
                 || matches!(op, Op::Unary(UnaryOp::Increment | UnaryOp::Decrement) | Op::ToNumeric | Op::ToPropertyKey)
             {
@@ -99,7 +105,8 @@ pub fn likely_integers(function: &Function, types: &FunctionTypes, loops: &[Loop
         let is_counter = |value: Value| is_inside(value) && (indices.contains(&value) || types.of(value).is(INT));
         // A bound that was just computed in floating point, such as `n / 2` or a square root, may well be a fraction.
         let is_bound = |value: Value| {
-            let may_be_fraction = matches!(function.op(value), Op::Float(_) | Op::Binary(BinaryOp::Divide | BinaryOp::Multiply));
+            let may_be_fraction =
+                matches!(function.op(value), Op::Float(_) | Op::Binary(BinaryOp::Divide | BinaryOp::Multiply));
             types.of(value).is_int32() || !may_be_fraction && function.as_constant(value).is_none() && !is_inside(value)
         };
         chosen.extend(insts().filter(|&value| match (function.op(value), function.args(value)) {

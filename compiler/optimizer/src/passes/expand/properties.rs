@@ -12,7 +12,8 @@ use crate::edit::Site;
 const MOST_OTHER_KEYS: usize = 12;
 
 pub fn instance_capacities(program: &Program) -> IdMap<FuncId, u32> {
-    let key_count = |function: &Function| function.linkage.instance_layout.map_or(0, |layout| program.layouts[layout].len());
+    let key_count =
+        |function: &Function| function.linkage.instance_layout.map_or(0, |layout| program.layouts[layout].len());
     program.functions.values().map(|function| inline_capacity(key_count(function)) as u32).collect()
 }
 
@@ -82,7 +83,8 @@ impl Expander<'_> {
         }
         // A key that is read only on some paths may belong to one member of a union.
         let read = self.keys_read.get(&base).into_iter().flatten();
-        let always_read = read.filter(|&&(block, _)| self.types.cfg.dominates(block, site.home)).map(|&(_, other)| other);
+        let always_read =
+            read.filter(|&&(block, _)| self.types.cfg.dominates(block, site.home)).map(|&(_, other)| other);
         self.layouts.candidates(key, always_read).map(|candidates| self.layout_sets.push(candidates))
     }
 }
