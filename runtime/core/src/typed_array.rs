@@ -55,6 +55,16 @@ impl TypedArray {
         let (kind, fixed_id) = (kind::FIRST_TYPED_ARRAY + element as u8, fixed::FIRST_TYPED_ARRAY + element as u32);
         shape::define_fixed(fixed_id, builtin.get(), kind, 0);
         let id = if prototype.is_some() { shape::root(prototype, kind, 0, 0) } else { fixed_id };
+        Self::allocate(kind, id, bytes, byte_offset, length)
+    }
+
+    /// As [`TypedArray::new`], with this array's element type and the built-in prototype of that type.
+    pub fn sibling(self, bytes: Bytes, byte_offset: usize, length: usize) -> Self {
+        Self::allocate(self.kind(), fixed::FIRST_TYPED_ARRAY + self.element_type() as u32, bytes, byte_offset, length)
+    }
+
+    #[inline]
+    fn allocate(kind: u8, id: u32, bytes: Bytes, byte_offset: usize, length: usize) -> Self {
         let array = Self(Object::allocate(size_of::<TypedArrayCell>(), header(kind, 0, id)));
         let cell = array.cell().edit();
         (cell.buffer, cell.extra) = (Value::UNDEFINED, Value::UNDEFINED);

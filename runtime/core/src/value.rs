@@ -101,7 +101,7 @@ impl Value {
     }
 
     #[inline(always)]
-    pub(crate) fn is_cell(self) -> bool {
+    pub fn is_cell(self) -> bool {
         self.0 >= bits::TAG_INTERNAL
     }
 

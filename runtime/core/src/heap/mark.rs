@@ -71,6 +71,12 @@ impl Tracer {
         self.external += bytes;
     }
 
+    /// Whether old cells are being traced too. If not, a payload may skip what it held at the last collection.
+    #[inline]
+    pub fn is_major(&self) -> bool {
+        self.major
+    }
+
     /// For weak hooks: whether the value has been reached so far. What is no cell always has.
     #[inline]
     pub fn is_live(&self, value: Value) -> bool {
