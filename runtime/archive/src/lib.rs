@@ -1,6 +1,7 @@
 //! The static library that is linked into every program.
 #![allow(unsafe_code)]
 
+use chad_collections as _;
 use chad_math as _;
 
 #[unsafe(no_mangle)]
