@@ -2,7 +2,10 @@
 #![allow(unsafe_code)]
 
 use chad_collections as _;
+use chad_json as _;
 use chad_math as _;
+use chad_number as _;
+use chad_string as _;
 
 #[unsafe(no_mangle)]
 pub extern "C" fn main() -> i32 {

@@ -84,6 +84,24 @@ impl Object {
         self.visit_enumerable(true, &[], visit)
     }
 
+    /// Gets and visits each key that `Object.keys` gave at the start, even if `visit` has since removed it.
+    #[inline]
+    pub fn for_each_listed(self, mut visit: impl FnMut(Key, Value) -> JsResult<()>) -> JsResult<()> {
+        if !self.has_only_fields() {
+            return self.enumerable_keys()?.iter().try_for_each(|&key| visit(key, self.get(key)?));
+        }
+        let id = self.shape_id();
+        shape::holding(id, || {
+            for (index, &shape::Field { key, attributes }) in shape::fields(id).iter().enumerate() {
+                if attributes.has(Attributes::ENUMERABLE) && !key.is_symbol() {
+                    let slot = (self.shape_id() == id).then(|| self.field_slot(index, attributes));
+                    visit(key, slot.map_or_else(|| self.get(key), |slot| slot.read(self.into()))?)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
     fn visit_enumerable(
         self,
         with_symbols: bool,
