@@ -1,4 +1,4 @@
-//! The static library that is linked into every program.
+//! The static library that is linked into every program. Every crate of the runtime must be named here.
 #![allow(unsafe_code)]
 
 use chad_collections as _;
@@ -9,6 +9,5 @@ use chad_string as _;
 
 #[unsafe(no_mangle)]
 pub extern "C" fn main() -> i32 {
-    println!("chad runtime on {} {}", std::env::consts::ARCH, std::env::consts::OS);
-    0
+    chad_host::run()
 }

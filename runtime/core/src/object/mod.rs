@@ -121,6 +121,13 @@ impl Object {
         self.shape().prototype
     }
 
+    /// Whether it has that prototype and no named property of its own, so that the prototype answers every lookup.
+    #[inline]
+    pub fn is_bare_instance_of(self, prototype: Self) -> bool {
+        let shape = self.shape();
+        shape.prototype == Some(prototype) && shape.count == 0 && shape.flags == 0
+    }
+
     /// Whether it has no internal slots: it came from a literal, `Object.create` or a class that extends no built-in.
     #[inline]
     pub fn is_ordinary(self) -> bool {
