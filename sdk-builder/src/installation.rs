@@ -1,6 +1,8 @@
 //! Which `chad` this is, and where its things live.
 
+use crate::download::Mirror;
 use crate::files;
+use crate::release::stamp::Stamp;
 use crate::sources::{ABI_ROOT, Snapshot};
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
@@ -37,6 +39,9 @@ impl Identity {
         format!("{}-{}", self.version, self.runtime.get(..12).unwrap_or(&self.runtime))
     }
 }
+
+/// In `$CHAD_HOME/cache`: where `chad run` puts executables.
+pub const PROGRAMS_FOLDER: &str = "programs";
 
 pub struct Installation {
     pub home: PathBuf,
@@ -88,6 +93,18 @@ impl Installation {
             sources,
             offline,
         })
+    }
+
+    /// Where releases are downloaded from, if anywhere.
+    pub fn mirror(&self) -> Result<Option<Mirror>> {
+        match variable("CHAD_DIST_URL") {
+            Some(url) => Mirror::new(&url.to_string_lossy(), self.offline).context("CHAD_DIST_URL is wrong").map(Some),
+            None => Stamp::own()?.map(|stamp| Mirror::new(&stamp.url, self.offline)).transpose(),
+        }
+    }
+
+    pub fn programs_folder(&self) -> PathBuf {
+        self.home.join("cache").join(PROGRAMS_FOLDER)
     }
 
     /// The folder that holds one SDK per target for this `chad`. A checkout changes too often to keep each version.

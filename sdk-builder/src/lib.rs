@@ -1,12 +1,18 @@
 //! SDKs: what a program is linked with on one target, and how that is built, stored, downloaded and released.
 
+mod archive;
 mod build;
+pub mod download;
 pub mod files;
 mod install;
 pub mod installation;
 pub mod manifest;
+pub mod release;
 pub mod sources;
 pub mod store;
+
+pub use build::check_tools;
+pub use install::install_archive;
 
 use std::io::Write;
 

@@ -39,6 +39,11 @@ pub enum State {
     Damaged(anyhow::Error),
 }
 
+/// Whether `folder` holds the SDKs of some version of `chad`.
+pub fn is_sdk_root(folder: &Path) -> bool {
+    Platform::all().iter().any(|platform| folder.join(format!(".{}.install", platform.name)).is_file())
+}
+
 /// The place of one target's SDK.
 pub struct Slot<'a> {
     pub installation: &'a Installation,

@@ -1,7 +1,7 @@
 //! The command line.
 
 use chad_target::Target;
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::{ffi::OsString, path::PathBuf};
 
 /// Compiles a TypeScript program into one small native executable.
@@ -22,13 +22,28 @@ pub enum Command {
     /// Compile a program and run it
     Run(Run),
     /// Print a program's intermediate representation
-    Ir(Source),
+    Ir(Ir),
     /// Manage the SDKs that programs are linked with
     #[command(subcommand)]
     Sdk(SdkCommand),
+    /// Write a release of a program: archives and an installer, or a container image
+    Package(Package),
+    /// Build and run a program, and say how to mend what fails
+    Doctor,
+    /// Update or remove chad itself
+    #[command(subcommand, name = "self")]
+    Itself(SelfCommand),
 }
 
-#[derive(Args)]
+#[derive(Subcommand)]
+pub enum SelfCommand {
+    /// Install the version that chad's release folder now offers
+    Update,
+    /// Remove chad, its SDKs and its line in the shell's start-up file
+    Uninstall,
+}
+
+#[derive(Args, Default)]
 pub struct Source {
     /// The program's entry module
     pub entry: PathBuf,
@@ -43,7 +58,7 @@ impl Source {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Compile {
     #[command(flatten)]
     pub source: Source,
@@ -62,6 +77,15 @@ pub struct Compile {
     /// Show the linker's command line and each file written
     #[arg(short, long)]
     pub verbose: bool,
+}
+
+#[derive(Args)]
+pub struct Ir {
+    #[command(flatten)]
+    pub source: Source,
+    /// Print it each time this pass has run, in place of the end; `lower` comes before all passes
+    #[arg(long, value_name = "PASS")]
+    pub after: Option<String>,
 }
 
 #[derive(Args)]
@@ -104,6 +128,37 @@ pub struct Run {
 }
 
 #[derive(Args)]
+pub struct Package {
+    #[command(flatten)]
+    pub compile: Compile,
+    #[command(flatten)]
+    pub targets: Targets,
+    /// The folder to write
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    /// Where the folder will be served; adds an install.sh
+    #[arg(long)]
+    pub url: Option<String>,
+    /// What to write
+    #[arg(long, value_enum, default_value_t = PackageFormat::Archive)]
+    pub format: PackageFormat,
+    /// The program's name [default: from package.json]
+    #[arg(long)]
+    pub name: Option<String>,
+    /// The program's version [default: from package.json]
+    #[arg(long)]
+    pub version: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum PackageFormat {
+    /// A .tar.gz file for each target
+    Archive,
+    /// An OCI image layout with one multi-architecture image
+    Oci,
+}
+
+#[derive(Args)]
 pub struct SdkTargets {
     /// The targets [default: this machine]
     #[arg(value_name = "TARGET", value_delimiter = ',', value_parser = Target::find)]
@@ -117,6 +172,7 @@ pub struct SdkTargets {
 pub enum SdkCommand {
     /// Show every target, and whether its SDK is installed
     List {
+        /// Print JSON
         #[arg(long)]
         json: bool,
     },
@@ -124,6 +180,9 @@ pub enum SdkCommand {
     Install {
         #[command(flatten)]
         targets: SdkTargets,
+        /// Install this SDK archive, with no download
+        #[arg(long, value_name = "FILE", conflicts_with = "all")]
+        from: Option<PathBuf>,
     },
     /// Build SDKs from the runtime's sources, and install them
     Build(SdkTargets),
@@ -141,4 +200,16 @@ pub enum SdkCommand {
     Verify(SdkTargets),
     /// Print the folder of an installed SDK
     Path(SdkTargets),
+    /// Write a release of chad: this machine's chad, SDKs, checksums and an installer
+    Dist {
+        /// The folder to write or add to
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// Where the folder will be served
+        #[arg(long)]
+        url: String,
+        /// The SDKs to include besides this machine's [default: all]
+        #[arg(long = "target", value_name = "TARGET", value_delimiter = ',', value_parser = Target::find)]
+        targets: Vec<&'static Target>,
+    },
 }

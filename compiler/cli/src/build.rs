@@ -1,7 +1,8 @@
 //! `chad build`: analyse once, then generate code and link for each target.
 
 use crate::arguments::{Build, Compile};
-use crate::{compile, output};
+use crate::compile::{self, Analyzed};
+use crate::output::{self, Outputs};
 use anyhow::{Context, Result, ensure};
 use chad_ir::Program;
 use chad_link::Link;
@@ -12,6 +13,8 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 use tempfile::TempDir;
+
+pub const FOLDER_PREFIX: &str = "chad-";
 
 pub fn command(installation: &Installation, build: &Build) -> Result<()> {
     let targets = build.targets.or_host()?;
@@ -36,7 +39,8 @@ pub fn program_name(entry: &Path) -> String {
 pub fn write_executables(installation: &Installation, options: &Compile, outputs: &[(&Target, PathBuf)]) -> Result<()> {
     let (targets, paths): (Vec<_>, Vec<_>) = outputs.iter().cloned().unzip();
     paths.iter().try_for_each(|path| output::check(path))?;
-    let linked = link_all(installation, options, &targets, &paths)?;
+    let linked =
+        link_all(installation, options, &targets, &Outputs { executables: paths.clone(), others: Vec::new() })?;
     for (executable, path) in linked.executables.iter().zip(&paths) {
         files::replace(path, File::open(executable)?, 0o777)?;
         if options.verbose {
@@ -49,21 +53,22 @@ pub fn write_executables(installation: &Installation, options: &Compile, outputs
 /// One executable per target, in a folder that goes when this does.
 pub struct Linked {
     pub executables: Vec<PathBuf>,
+    /// The sources and assets that they were made from.
+    pub inputs: Vec<PathBuf>,
     _folder: TempDir,
 }
 
-/// `outputs` are the files that the caller means to write, which the program must not be made from.
 pub fn link_all(
     installation: &Installation,
     options: &Compile,
     targets: &[&Target],
-    outputs: &[PathBuf],
+    outputs: &Outputs,
 ) -> Result<Linked> {
     if let Some(cpu) = &options.target_cpu {
         targets.iter().flat_map(|target| &target.platforms).try_for_each(|platform| check_cpu(platform, cpu))?;
     }
     let mut timings = Timings::new(options.timings);
-    let program = compile::analyze(&options.source, outputs, &mut timings)?;
+    let Analyzed { program, inputs } = compile::analyze(&options.source, outputs, |stage, _| timings.lap(stage))?;
     let mut folder = scratch_folder(installation)?;
     if options.keep_temps {
         folder.disable_cleanup(true);
@@ -71,7 +76,7 @@ pub fn link_all(
     }
     let mut linker = Linker { installation, options, program, folder: folder.path(), timings };
     let executables = targets.iter().map(|target| linker.link_target(target)).collect::<Result<_>>()?;
-    Ok(Linked { executables, _folder: folder })
+    Ok(Linked { executables, inputs, _folder: folder })
 }
 
 fn check_cpu(platform: &Platform, cpu: &str) -> Result<()> {
@@ -82,12 +87,16 @@ fn check_cpu(platform: &Platform, cpu: &str) -> Result<()> {
 }
 
 /// Falls back on `$CHAD_HOME`, for a machine with no usable `/tmp`.
-pub fn scratch_folder(installation: &Installation) -> Result<TempDir> {
-    TempDir::with_prefix("chad-").or_else(|_| {
-        let parent = installation.home.join("tmp");
-        files::create_dir(&parent)?;
-        TempDir::new_in(&parent).with_context(|| format!("cannot create a folder in {}", parent.display()))
-    })
+fn scratch_folder(installation: &Installation) -> Result<TempDir> {
+    TempDir::with_prefix(FOLDER_PREFIX).or_else(|_| programs_folder(installation))
+}
+
+/// For executables that will be run, which `/tmp` may forbid. It is the fallback when `$CHAD_HOME` is read-only.
+pub fn programs_folder(installation: &Installation) -> Result<TempDir> {
+    let parent = installation.programs_folder();
+    let made = std::fs::create_dir_all(&parent).and_then(|()| TempDir::with_prefix_in(FOLDER_PREFIX, &parent));
+    made.or_else(|_| TempDir::with_prefix(FOLDER_PREFIX))
+        .with_context(|| format!("cannot create a folder in {}; set TMPDIR to one that is writable", parent.display()))
 }
 
 struct Linker<'a> {
@@ -146,16 +155,16 @@ impl Linker<'_> {
 }
 
 /// The report of `--timings`.
-pub struct Timings {
+struct Timings {
     last: Option<Instant>,
 }
 
 impl Timings {
-    pub fn new(enabled: bool) -> Timings {
+    fn new(enabled: bool) -> Timings {
         Timings { last: enabled.then(Instant::now) }
     }
 
-    pub fn lap(&mut self, stage: &str) {
+    fn lap(&mut self, stage: &str) {
         if let Some(last) = &mut self.last {
             status(&format!("{:>9.1} ms  {stage}", last.elapsed().as_secs_f64() * 1000.0));
             *last = Instant::now();

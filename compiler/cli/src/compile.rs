@@ -1,24 +1,64 @@
 //! From source files to object files.
 
 use crate::arguments::Source;
-use crate::build::Timings;
+use crate::output::Outputs;
 use anyhow::{Result, bail};
 use chad_ir::Program;
-use chad_target::Platform;
+use chad_optimizer::Level;
+use chad_target::{Os, Platform};
 use std::path::PathBuf;
 
+pub struct Analyzed {
+    pub program: Program,
+    pub inputs: Vec<PathBuf>,
+}
+
 /// Loads and optimises the program, once for all targets. Refuses if one of `outputs` is among its inputs.
-pub fn analyze(source: &Source, outputs: &[PathBuf], _timings: &mut Timings) -> Result<Program> {
-    crate::output::check_against_inputs(outputs, std::slice::from_ref(&source.entry))?;
+/// `observer` sees the program after each stage, with that stage's name.
+pub fn analyze(source: &Source, outputs: &Outputs, mut observer: impl FnMut(&str, &Program)) -> Result<Analyzed> {
+    let Analyzed { mut program, inputs } = load(source, outputs)?;
+    outputs.check_against(&inputs)?;
+    let verifying = cfg!(debug_assertions) || std::env::var_os("CHAD_VERIFY_IR").is_some_and(|value| value == "1");
+    let mut after_stage = |stage: &str, program: &Program| {
+        observer(stage, program);
+        if verifying {
+            verify(stage, program);
+        }
+    };
+    after_stage("lower", &program);
+    let level = if source.optimize() { Level::Full } else { Level::None };
+    chad_optimizer::optimize_observed(&mut program, level, after_stage);
+    Ok(Analyzed { program, inputs })
+}
+
+fn load(_: &Source, _: &Outputs) -> Result<Analyzed> {
     bail!("this build of chad has no front end")
 }
 
+/// Stops at the stage that broke the IR, before a later one trips over it.
+fn verify(stage: &str, program: &Program) {
+    for (id, _) in program.functions.iter() {
+        if let Err(fault) = chad_ir::verify(program, id) {
+            panic!("after `{stage}`, {fault}\n{}", program.display_function(id));
+        }
+    }
+}
+
 pub fn emit(
-    _: &Program,
-    _: &Platform,
-    _cpu: &str,
-    _optimize: bool,
-    _runtime_symbols: &[String],
+    program: &Program,
+    platform: &Platform,
+    cpu: &str,
+    optimize: bool,
+    runtime_symbols: &[String],
 ) -> Result<Vec<Vec<u8>>> {
-    bail!("this build of chad has no code generator")
+    let options = chad_codegen::Options {
+        triple: &platform.llvm_triple,
+        cpu,
+        features: &platform.features,
+        abi: &platform.abi,
+        position_independent: platform.os == Os::Macos,
+        optimize,
+        runtime_symbols,
+    };
+    Ok(chad_codegen::emit(program, &options)?)
 }

@@ -3,14 +3,17 @@
 mod arguments;
 mod build;
 mod compile;
+mod doctor;
+mod ir;
 mod output;
+mod package;
 mod run;
 mod sdk;
 
 use anyhow::Result;
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, SelfCommand};
 use chad_sdk::installation::{Installation, RuntimeSources};
-use chad_sdk::status;
+use chad_sdk::{release::update, status};
 use clap::Parser;
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -50,7 +53,11 @@ fn execute(arguments: Arguments) -> Result<()> {
     match &arguments.command {
         Command::Build(build) => build::command(&installation()?, build),
         Command::Run(run) => run::command(&installation()?, run),
-        Command::Ir(source) => print(&compile::analyze(source, &[], &mut build::Timings::new(false))?.to_string()),
+        Command::Ir(options) => ir::command(options),
+        Command::Package(package) => package::command(&installation()?, package),
+        Command::Doctor => doctor::command(&installation()?),
+        Command::Itself(SelfCommand::Update) => update::update(&installation()?),
+        Command::Itself(SelfCommand::Uninstall) => update::uninstall(&installation()?),
         Command::Sdk(command) => sdk::command(&installation()?, command),
     }
 }

@@ -25,13 +25,30 @@ pub fn check(output: &Path) -> Result<()> {
     Ok(())
 }
 
-pub fn check_against_inputs(outputs: &[PathBuf], inputs: &[PathBuf]) -> Result<()> {
-    for output in outputs.iter().filter(|output| output.exists()) {
-        if inputs.iter().any(|input| is_same_file(input, output)) {
-            bail!("the output {} is a source or an asset of the program; give -o another path", output.display());
-        }
+/// The files that a command means to write. A program must not be made from them.
+#[derive(Default)]
+pub struct Outputs {
+    pub executables: Vec<PathBuf>,
+    /// Files whose names chad chose.
+    pub others: Vec<PathBuf>,
+}
+
+impl Outputs {
+    /// What earlier builds left, which an embedded folder must not take in. Any other file at an executable's path is
+    /// the user's: it stays visible, so that [`Outputs::check_against`] refuses to replace it.
+    pub fn earlier_results(&self) -> Vec<&Path> {
+        let executables = self.executables.iter().filter(|path| is_executable(path));
+        executables.chain(self.others.iter().filter(|path| path.exists())).map(PathBuf::as_path).collect()
     }
-    Ok(())
+
+    pub fn check_against(&self, inputs: &[PathBuf]) -> Result<()> {
+        for output in self.executables.iter().chain(&self.others).filter(|output| output.exists()) {
+            if inputs.iter().any(|input| is_same_file(input, output)) {
+                bail!("the output {} is a source or an asset of the program; give -o another path", output.display());
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Sees through links and other spellings of a path.
@@ -40,7 +57,7 @@ pub fn is_same_file(first: &Path, second: &Path) -> bool {
     identity(first).is_some_and(|first| Some(first) == identity(second))
 }
 
-pub fn is_executable(path: &Path) -> bool {
+fn is_executable(path: &Path) -> bool {
     let mut magic = [0; 4];
     File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && EXECUTABLE_MAGICS.contains(&magic)
 }

@@ -3,7 +3,7 @@
 use crate::arguments::Run;
 use crate::build;
 use anyhow::{Context, Result, ensure};
-use chad_sdk::{files, installation::Installation};
+use chad_sdk::installation::Installation;
 use chad_target::{Os, Target};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -16,12 +16,8 @@ const KEEP_FOR: Duration = Duration::from_secs(60 * 60);
 pub fn command(installation: &Installation, run: &Run) -> Result<()> {
     let target = run.target.map_or_else(Target::host, Ok)?;
     let emulator = emulator(target, run.compile.target_cpu.is_some())?;
-    let runs = installation.home.join("run");
-    remove_old_runs(&runs);
-    let folder = match files::create_dir(&runs).and_then(|()| Ok(tempfile::TempDir::with_prefix_in("", &runs)?)) {
-        Ok(folder) => folder,
-        Err(_read_only_home) => build::scratch_folder(installation)?,
-    };
+    remove_old_runs(&installation.programs_folder());
+    let folder = build::programs_folder(installation)?;
     let executable = folder.path().join(build::program_name(&run.compile.source.entry));
     build::write_executables(installation, &run.compile, &[(target, executable.clone())])?;
 
@@ -50,7 +46,9 @@ fn emulator(target: &Target, beyond_baseline: bool) -> Result<Vec<String>> {
 fn remove_old_runs(runs: &Path) {
     for entry in fs::read_dir(runs).into_iter().flatten().flatten() {
         let age = entry.metadata().and_then(|found| found.modified()).ok().and_then(|time| time.elapsed().ok());
-        if age.is_some_and(|age| age > KEEP_FOR) {
+        if age.is_some_and(|age| age > KEEP_FOR)
+            && entry.file_name().to_string_lossy().starts_with(build::FOLDER_PREFIX)
+        {
             // Another run may be removing it too.
             let _ = fs::remove_dir_all(entry.path());
         }

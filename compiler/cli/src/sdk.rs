@@ -16,7 +16,14 @@ pub fn command(installation: &Installation, command: &SdkCommand) -> Result<()> 
     };
     match command {
         SdkCommand::List { json } => list(installation, *json),
-        SdkCommand::Install { targets } => each(targets, &|slot, name| {
+        SdkCommand::Install { targets, from: Some(archive) } => {
+            chad_sdk::install_archive(installation, archive, &platforms_of(&targets.targets))
+        }
+        SdkCommand::Dist { folder, url, targets } => {
+            let platforms = if targets.is_empty() { Platform::all().iter().collect() } else { platforms_of(targets) };
+            chad_sdk::release::dist::write(installation, folder, url, &platforms)
+        }
+        SdkCommand::Install { targets, from: None } => each(targets, &|slot, name| {
             if !slot.ensure_installed()? {
                 status(&format!("The {name} SDK is already installed"));
             }
@@ -44,7 +51,7 @@ fn platforms(chosen: &SdkTargets) -> Result<Vec<&'static Platform>> {
     })
 }
 
-pub fn platforms_of(targets: &[&Target]) -> Vec<&'static Platform> {
+fn platforms_of(targets: &[&Target]) -> Vec<&'static Platform> {
     Platform::all().iter().filter(|platform| targets.iter().any(|target| target.platforms.contains(platform))).collect()
 }
 

@@ -43,8 +43,8 @@ impl Link<'_> {
             // Nothing is relocated at start-up, so there is nothing to protect afterwards.
             None => "-static -z norelro".to_owned(),
         };
-        // Folding is `safe`, never `all`: the runtime tells functions apart by their address.
-        let symbols = if self.keep_symbols { "" } else { "--strip-all --icf=safe -O2" };
+        // No folding of equal functions: the runtime tells them apart by their address.
+        let symbols = if self.keep_symbols { "" } else { "--strip-all -O2" };
         format!("ld.lld {loading} --gc-sections --build-id=none -z noexecstack -z max-page-size={page_size} {symbols}")
     }
 

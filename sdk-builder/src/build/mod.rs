@@ -48,6 +48,12 @@ pub fn build(installation: &Installation, platform: &'static Platform, folder: &
     manifest.seal(folder)
 }
 
+/// Fails, saying what to install, if an SDK could not be built from source here.
+pub fn check_tools(installation: &Installation) -> Result<()> {
+    rust::Rust::find()?;
+    zig::Zig::check_obtainable(installation)
+}
+
 /// Runs a tool and returns its stdout and stderr. A stderr that the caller has redirected is not captured.
 fn run(command: &mut Command) -> Result<(String, String)> {
     let program = command.get_program().display().to_string();

@@ -11,6 +11,7 @@ use std::process::Command;
 pub const VERSION: &str = "0.17.1";
 /// Lists a cached C library's files in link order.
 const ORDER_FILE: &str = "order-v1.txt";
+const NEEDS_PIP: &str = "zig comes from PyPI, which needs python3 with pip; or set CHAD_ZIG to a zig executable";
 const PATCH_FLAGS: &str =
     "-c -O2 -g0 -fno-builtin -ffunction-sections -fno-omit-frame-pointer -fno-asynchronous-unwind-tables";
 
@@ -31,11 +32,17 @@ impl Zig {
             ensure!(!installation.offline, "--offline forbids downloading it; CHAD_ZIG can name a copy");
             let mut pip = Command::new("python3");
             pip.args(["-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--no-cache-dir", "--target"]);
-            run(pip.arg(stage).arg(format!("ziglang=={VERSION}")))
-                .context("it comes from PyPI, which needs python3 with pip; or set CHAD_ZIG to a zig executable")?;
+            run(pip.arg(stage).arg(format!("ziglang=={VERSION}"))).context(NEEDS_PIP)?;
             Ok(())
         })?;
         Ok(Zig { executable: package.join("ziglang/zig"), cache })
+    }
+
+    pub fn check_obtainable(installation: &Installation) -> Result<()> {
+        if variable("CHAD_ZIG").is_some() || installation.cache.join(format!("zig-{VERSION}/package")).is_dir() {
+            return Zig::find(installation).map(drop);
+        }
+        run(Command::new("python3").args(["-m", "pip", "--version"])).context(NEEDS_PIP).map(drop)
     }
 
     /// The folder that holds zig's `LICENSE` and `lib`.
