@@ -1,0 +1,13 @@
+//! The ways a compiler can fail its users, as tests. A test's name begins with the row of docs/testing.md that it
+//! covers. Servers are real, and on loopback.
+
+mod assets;
+mod commands;
+mod downloads;
+mod executables;
+mod fresh_machine;
+mod installer;
+mod packages;
+mod running;
+mod sdks;
+mod support;
