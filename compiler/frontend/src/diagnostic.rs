@@ -1,0 +1,126 @@
+//! Errors and warnings, as people read them.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Code {
+    Unreadable,
+    Encoding,
+    Syntax,
+    Unsupported,
+    Limit,
+    Config,
+    MissingModule,
+    MissingExport,
+    ComputedImport,
+    Asset,
+}
+
+impl Code {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unreadable => "unreadable",
+            Self::Encoding => "encoding",
+            Self::Syntax => "syntax",
+            Self::Unsupported => "unsupported",
+            Self::Limit => "limit",
+            Self::Config => "config",
+            Self::MissingModule => "missing-module",
+            Self::MissingExport => "missing-export",
+            Self::ComputedImport => "computed-import",
+            Self::Asset => "asset",
+        }
+    }
+
+    /// What to do, where the diagnostic knows nothing better.
+    pub(crate) fn hint(self) -> &'static str {
+        match self {
+            Self::Unreadable => "check the path and its permissions",
+            Self::Encoding => "save the file as UTF-8",
+            Self::Syntax => "this is not valid JavaScript or TypeScript; the cause may lie just before the mark",
+            Self::Unsupported => "docs/language.md lists what is left out",
+            Self::Limit => "split it into smaller parts; docs/language.md lists the limits",
+            Self::Config => "correct that file, and build again",
+            Self::MissingModule => "check the spelling; a relative path starts from the importing file's folder",
+            Self::MissingExport => "check the name against what that module exports",
+            Self::ComputedImport => {
+                "write a string, or a template that starts with a folder, as in `./locales/${name}.js`"
+            }
+            Self::Asset => "write a string literal: a path from the entry file's folder",
+        }
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub code: Code,
+    pub message: String,
+    /// It starts as the entry's path did.
+    pub file: PathBuf,
+    /// From one, or zero where the whole file is meant.
+    pub line: u32,
+    /// From one, in UTF-16 code units, as in a stack trace.
+    pub column: u32,
+    /// The line of source and, under it, a line that marks the place. Empty where the whole file is meant.
+    pub excerpt: String,
+    pub hint: String,
+}
+
+/// How many characters of a line an excerpt shows on each side of the place.
+const EXCERPT_REACH: usize = 60;
+
+impl Diagnostic {
+    pub(crate) fn of_file(code: Code, file: &Path, message: String) -> Self {
+        let (file, hint) = (file.to_owned(), code.hint().to_owned());
+        Self { severity: Severity::Error, code, message, file, line: 0, column: 0, excerpt: String::new(), hint }
+    }
+
+    /// Points it at a byte offset of the file's text.
+    pub(crate) fn place(&mut self, text: &str, offset: usize) {
+        let (before, after) = text.split_at(text.floor_char_boundary(offset));
+        let start = before.rsplit(['\n', '\r']).next().unwrap_or_default();
+        self.line = (1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()) as u32;
+        self.column = 1 + start.encode_utf16().count() as u32;
+        // A control character in the source must not reach the terminal.
+        let printable = |character: char| if character.is_control() { ' ' } else { character };
+        let skipped = start.chars().count().saturating_sub(EXCERPT_REACH);
+        let left: String = start.chars().skip(skipped).map(printable).collect();
+        let left = if skipped > 0 { format!("...{left}") } else { left };
+        let mut rest = after.chars().take_while(|character| !matches!(character, '\n' | '\r')).map(printable);
+        let right: String = rest.by_ref().take(EXCERPT_REACH).collect();
+        let more = if rest.next().is_some() { "..." } else { "" };
+        self.excerpt = format!("{left}{right}{more}\n{}^", " ".repeat(left.chars().count()));
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}", self.file.display())?;
+        if self.line > 0 {
+            write!(out, ":{}:{}", self.line, self.column)?;
+        }
+        let severity = if self.severity == Severity::Error { "error" } else { "warning" };
+        write!(out, ": {severity}[{}]: {}", self.code, self.message)?;
+        if let Some((source, mark)) = self.excerpt.split_once('\n') {
+            let number = self.line.to_string();
+            write!(out, "\n  {number} | {}\n  {} | {mark}", source.trim_end(), " ".repeat(number.len()))?;
+        }
+        write!(out, "\n  hint: {}", self.hint)
+    }
+}
+
+impl std::error::Error for Diagnostic {}

@@ -1,0 +1,56 @@
+//! The modules of `runtime/lib`, which are compiled into the programs that use them.
+
+/// Each file's path from that folder, and its text.
+const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct LibraryFile(usize);
+
+impl LibraryFile {
+    pub fn at(path: &str) -> Option<Self> {
+        FILES.iter().position(|(other, _)| *other == path).map(Self)
+    }
+
+    /// The module that programs import as `node:NAME` or `chadscript/NAME`.
+    pub fn public(specifier: &str) -> Option<Self> {
+        let (folder, name) = match specifier.strip_prefix("node:") {
+            Some(name) => ("node", name),
+            None => ("chadscript", specifier.strip_prefix("chadscript/")?),
+        };
+        Self::at(&format!("{folder}/{name}.ts"))
+    }
+
+    pub fn resolve(self, specifier: &str) -> Option<Self> {
+        if !specifier.starts_with('.') {
+            return Self::public(specifier);
+        }
+        let mut parts: Vec<&str> = self.path().split('/').collect();
+        parts.pop();
+        for part in specifier.split('/') {
+            match part {
+                "." => {}
+                ".." => _ = parts.pop()?,
+                name => parts.push(name),
+            }
+        }
+        Self::at(&parts.join("/"))
+    }
+
+    pub fn path(self) -> &'static str {
+        FILES[self.0].0
+    }
+
+    pub fn text(self) -> &'static str {
+        FILES[self.0].1
+    }
+
+    /// As errors and stack traces show it.
+    pub fn name(self) -> String {
+        let path = self.path().trim_end_matches(".ts");
+        match path.split_once('/') {
+            Some(("node", name)) => format!("node:{name}"),
+            Some(("chadscript", _)) => path.to_owned(),
+            _ => format!("chad:{path}"),
+        }
+    }
+}

@@ -1,0 +1,318 @@
+//! The modules of a program, and how they refer to each other.
+
+mod exports;
+mod library;
+mod patterns;
+mod resolve;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use swc_core::atoms::Atom;
+use swc_core::common::BytePos;
+use swc_core::ecma::ast::Stmt;
+
+pub use self::exports::{Binding, Unbound, WHOLE_EXPORTS};
+pub use self::library::LibraryFile;
+use self::resolve::{Failure, Resolver, is_in_package};
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::files::{Files, MAX_SOURCE_BYTES, decode};
+use crate::sources::{EntryKind, Sources, reason};
+use crate::syntax::{self, Goal, Hints, Interface, Language, Need, Request, Settings, Specifier};
+
+pub type ModuleId = usize;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Origin {
+    /// Absolute, with no link in it.
+    File(PathBuf),
+    Library(LibraryFile),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    EsModule,
+    CommonJs,
+    Json,
+    /// A CommonJS or JSON module as ES modules see it.
+    View(ModuleId),
+    /// It has errors, which have been reported.
+    Broken,
+}
+
+pub struct Module {
+    pub origin: Origin,
+    /// Its index in `Files`.
+    pub file: usize,
+    pub format: Format,
+    pub is_typescript: bool,
+    /// Lowering takes it.
+    pub code: Option<(Vec<Stmt>, Hints)>,
+    pub interface: Interface,
+    /// The modules that run before it, in order.
+    pub dependencies: Vec<ModuleId>,
+    /// What each specifier of an import means, be that a declaration or a call.
+    pub imported: BTreeMap<String, ModuleId>,
+    /// The specifiers that `import()` may be called with.
+    pub dynamic: Vec<String>,
+    pub required: BTreeMap<String, ModuleId>,
+    /// Its exports may be used before it has run, because of a cycle.
+    pub exposed: bool,
+    drops_unused_imports: bool,
+}
+
+impl Module {
+    fn new(origin: Origin, file: usize, format: Format) -> Self {
+        Self {
+            origin,
+            file,
+            format,
+            is_typescript: false,
+            code: None,
+            interface: Interface::default(),
+            dependencies: Vec::new(),
+            imported: BTreeMap::new(),
+            dynamic: Vec::new(),
+            required: BTreeMap::new(),
+            exposed: false,
+            drops_unused_imports: false,
+        }
+    }
+}
+
+pub struct Graph {
+    pub files: Files,
+    pub modules: Vec<Module>,
+    pub sources: Arc<dyn Sources>,
+    resolver: Resolver,
+    by_origin: FxHashMap<Origin, ModuleId>,
+    views: FxHashMap<ModuleId, ModuleId>,
+    /// The modules before this one have had their requests answered.
+    linked: ModuleId,
+}
+
+impl Graph {
+    pub const ENTRY: ModuleId = 0;
+
+    pub fn load(entry: &Path, sources: Arc<dyn Sources>) -> Result<Self, Box<Diagnostic>> {
+        let path = sources.canonicalize(entry).map_err(|error| {
+            Diagnostic::of_file(Code::Unreadable, entry, format!("cannot read this file: {}", reason(&error)))
+        })?;
+        let (root, written) = (path.parent().unwrap_or(&path).to_owned(), entry.parent().unwrap_or(entry));
+        let is_link = sources.entry(entry).is_ok_and(|entry| entry.kind == EntryKind::Link);
+        let mut graph = Self {
+            files: Files::new(root.clone(), if is_link { root } else { written.to_owned() }),
+            modules: Vec::new(),
+            resolver: Resolver::new(sources.clone()),
+            sources,
+            by_origin: FxHashMap::default(),
+            views: FxHashMap::default(),
+            linked: 0,
+        };
+        graph.module_at(Origin::File(path)).map_err(|Failure { code, message, hint }| {
+            let diagnostic = Diagnostic::of_file(code, entry, message);
+            Diagnostic { hint: hint.unwrap_or(diagnostic.hint), ..diagnostic }
+        })?;
+        graph.link();
+        Ok(graph)
+    }
+
+    /// Adds a module of the library, with all that it imports.
+    pub fn load_library(&mut self, file: LibraryFile) -> ModuleId {
+        let module = self.library_module(file);
+        self.link();
+        module
+    }
+
+    fn link(&mut self) {
+        let first = self.linked;
+        while self.linked < self.modules.len() {
+            for request in std::mem::take(&mut self.modules[self.linked].interface.requests) {
+                self.answer(self.linked, &request);
+            }
+            self.linked += 1;
+        }
+        if first < self.linked {
+            self.mark_exposed(first);
+        }
+    }
+
+    fn answer(&mut self, module: ModuleId, request: &Request) {
+        let specifier = match &request.specifier {
+            Specifier::Literal(specifier) => specifier,
+            Specifier::Pattern(pieces) => return self.answer_pattern(module, pieces, request),
+        };
+        let Err(failure) = self.connect(module, specifier, &request.need) else { return };
+        let severity = match request.need {
+            Need::UnusedImport(_) | Need::Require { tried: true, .. } | Need::DynamicImport { tried: true } => return,
+            Need::Import | Need::Require { certain: true, .. } => Severity::Error,
+            // It may never run: packages name modules that only some of their users install.
+            Need::Require { .. } | Need::DynamicImport { .. } => Severity::Warning,
+        };
+        self.report(failure, request.position).severity = severity;
+    }
+
+    fn report(&mut self, failure: Failure, position: BytePos) -> &mut Diagnostic {
+        let diagnostic = self.files.error(failure.code, position, failure.message);
+        if let Some(hint) = failure.hint {
+            diagnostic.hint = hint;
+        }
+        diagnostic
+    }
+
+    fn connect(&mut self, module: ModuleId, specifier: &str, need: &Need) -> Result<(), Failure> {
+        let is_unused = matches!(need, Need::UnusedImport(_));
+        if is_unused && self.modules[module].drops_unused_imports {
+            return Ok(());
+        }
+        let is_require = matches!(need, Need::Require { .. });
+        let origin = self.resolver.resolve(&self.files, &self.modules[module].origin, specifier, is_require)?;
+        // No program can tell whether a module of the library has run, and packages are imported for their types.
+        if is_unused && !matches!(&origin, Origin::File(path) if !is_in_package(path)) {
+            return Ok(());
+        }
+        let target = self.module_at(origin)?;
+        if is_require {
+            self.modules[module].required.insert(specifier.to_owned(), target);
+            return Ok(());
+        }
+        if matches!(need, Need::UnusedImport(names) if self.are_only_types(target, names)) {
+            return Ok(());
+        }
+        let target = self.view_of(target);
+        let module = &mut self.modules[module];
+        module.imported.insert(specifier.to_owned(), target);
+        if matches!(need, Need::DynamicImport { .. }) {
+            module.dynamic.push(specifier.to_owned());
+        } else if !module.dependencies.contains(&target) {
+            module.dependencies.push(target);
+        }
+        Ok(())
+    }
+
+    /// Node refuses an import of types that does not say so. TypeScript drops it, and so do we.
+    fn are_only_types(&self, target: ModuleId, names: &[Atom]) -> bool {
+        let target = &self.modules[target];
+        target.is_typescript
+            && !names.is_empty()
+            && !names.iter().any(|name| target.interface.exports.contains_key(name))
+    }
+
+    fn view_of(&mut self, module: ModuleId) -> ModuleId {
+        let Module { origin, file, format: Format::CommonJs | Format::Json, .. } = &self.modules[module] else {
+            return module;
+        };
+        let view = Module::new(origin.clone(), *file, Format::View(module));
+        *self.views.entry(module).or_insert_with(|| {
+            self.modules.push(view);
+            self.modules.len() - 1
+        })
+    }
+
+    fn add(&mut self, module: Module) -> ModuleId {
+        self.by_origin.insert(module.origin.clone(), self.modules.len());
+        self.modules.push(module);
+        self.modules.len() - 1
+    }
+
+    fn library_module(&mut self, library: LibraryFile) -> ModuleId {
+        let origin = Origin::Library(library);
+        if let Some(&known) = self.by_origin.get(&origin) {
+            return known;
+        }
+        let file = self.files.add_built_in(library.name(), library.text());
+        let settings = Settings { drops_unused_imports: true, ..Settings::default() };
+        self.parse(origin, file, Language { typescript: true, jsx: false }, Goal::EsModule, &settings)
+    }
+
+    fn module_at(&mut self, origin: Origin) -> Result<ModuleId, Failure> {
+        let path = match &origin {
+            Origin::Library(library) => return Ok(self.library_module(*library)),
+            Origin::File(path) => path.clone(),
+        };
+        if let Some(&known) = self.by_origin.get(&origin) {
+            return Ok(known);
+        }
+        let (text, fault) = match decode(self.read_source(&path)?) {
+            Ok(text) => (text, None),
+            Err((text, offset)) => (text, Some(offset)),
+        };
+        let file = self.files.add(&path, text);
+        let start = BytePos(self.files.source(file).start);
+        // Node reads on past such bytes, and nobody can be asked to mend a package.
+        if let Some(offset) = fault.filter(|_| !is_in_package(&path)) {
+            self.files.error(Code::Encoding, start + BytePos(offset as u32), "these bytes are not valid text");
+            return Ok(self.add(Module::new(origin, file, Format::Broken)));
+        }
+        if path.extension().is_some_and(|extension| extension == "json") {
+            let format = self.check_json(file);
+            return Ok(self.add(Module::new(origin, file, format)));
+        }
+        let (language, goal) = (Language::of(&path), self.resolver.goal(&path));
+        let mut settings = Settings::default();
+        if language.typescript || language.jsx {
+            match self.resolver.settings(&mut self.files, &path) {
+                Ok(found) => settings = found,
+                Err(failure) => {
+                    self.report(failure, start);
+                    return Ok(self.add(Module::new(origin, file, Format::Broken)));
+                }
+            }
+        }
+        Ok(self.parse(origin, file, language, goal, &settings))
+    }
+
+    fn read_source(&self, path: &Path) -> Result<Vec<u8>, Failure> {
+        let shown = self.files.shown(path).display().to_string();
+        let refuse =
+            |code: Code, message: String, hint: Option<&str>| Failure { code, message, hint: hint.map(str::to_owned) };
+        let unreadable =
+            |error: std::io::Error| refuse(Code::Unreadable, format!("cannot read {shown}: {}", reason(&error)), None);
+        let entry = self.sources.target(path).map_err(unreadable)?;
+        match path.extension().and_then(|extension| extension.to_str()) {
+            _ if entry.kind != EntryKind::File => Err(refuse(Code::Unreadable, format!("{shown} is not a file"), None)),
+            _ if entry.size + u64::from(self.files.next_start()) > MAX_SOURCE_BYTES => {
+                Err(refuse(Code::Limit, format!("with {shown}, the sources are larger than 1 GiB"), None))
+            }
+            Some("node") => {
+                let hint = "use a package that is written in JavaScript alone, or call the C library directly";
+                Err(refuse(
+                    Code::Unsupported,
+                    format!("{shown} is a native addon, which only Node can load"),
+                    Some(hint),
+                ))
+            }
+            Some("css" | "html" | "txt" | "md" | "svg" | "png" | "jpg" | "wasm" | "yaml" | "yml" | "toml" | "sql") => {
+                let hint = "to put a file in the program, call ChadScript.embedFile";
+                Err(refuse(Code::Unsupported, format!("{shown} is not JavaScript, TypeScript or JSON"), Some(hint)))
+            }
+            _ => self.sources.read(path).map_err(unreadable),
+        }
+    }
+
+    fn check_json(&mut self, file: usize) -> Format {
+        let source = self.files.source(file);
+        let Err(error) = serde_json::from_str::<serde::de::IgnoredAny>(&source.text) else { return Format::Json };
+        let line: usize = source.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let position = BytePos(source.start + (line + error.column().saturating_sub(1)) as u32);
+        let message =
+            format!("this is not valid JSON: {}", error.to_string().split(" at line").next().unwrap_or_default());
+        self.files.error(Code::Syntax, position, message).hint =
+            "JSON has no comments and no trailing commas".to_owned();
+        Format::Broken
+    }
+
+    fn parse(&mut self, origin: Origin, file: usize, language: Language, goal: Goal, settings: &Settings) -> ModuleId {
+        let mut module = Module::new(origin, file, Format::Broken);
+        if let Some(parsed) = syntax::parse(&mut self.files, file, language, goal, settings) {
+            module.format = if parsed.is_es_module { Format::EsModule } else { Format::CommonJs };
+            module.code = Some((parsed.statements, parsed.hints));
+            module.interface = parsed.interface;
+            module.is_typescript = language.typescript;
+            module.drops_unused_imports = settings.drops_unused_imports;
+        }
+        self.add(module)
+    }
+}

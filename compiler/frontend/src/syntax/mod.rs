@@ -1,0 +1,28 @@
+//! From text to a tree of plain JavaScript, with what the module asks for and offers.
+
+mod commonjs;
+mod hints;
+mod interface;
+mod nesting;
+mod parse;
+mod queries;
+mod requests;
+mod transform;
+
+use swc_core::ecma::ast::Stmt;
+
+pub use self::commonjs::CommonJsExports;
+pub use self::hints::Hints;
+pub use self::interface::{Export, Import, Interface};
+pub use self::parse::{Goal, Language, parse};
+pub use self::queries::{ArgumentsUse, bound_names, declared_names, has_expressions, has_use_strict, literal_text};
+pub use self::requests::{Need, Request, Specifier};
+pub use self::transform::Settings;
+
+pub struct Parsed {
+    /// Without the imports, and with each export as the plain declaration that it makes.
+    pub statements: Vec<Stmt>,
+    pub is_es_module: bool,
+    pub interface: Interface,
+    pub hints: Hints,
+}
