@@ -54,6 +54,12 @@ pub trait Weak {
     fn sweep(&mut self, tracer: &Tracer);
 }
 
+/// A payload that can be printed or cloned by code that does not link it.
+pub trait Reveal {
+    /// What [`Object::reveal`] gives. It may allocate, and must not run the program's code.
+    fn reveal(&self) -> [Value; 2];
+}
+
 /// The internal methods that an exotic object does its own way.
 ///
 /// A missing hook means the ordinary method, which for `get`, `has` and `set` is built on the other hooks.
@@ -114,6 +120,7 @@ pub(crate) struct RawClass {
     pub drop: Option<fn(usize)>,
     pub weak: Option<WeakHooks>,
     exotic: Option<&'static Exotic>,
+    reveal: Option<fn(usize) -> [Value; 2]>,
     /// The shape that the last object got. It may have been freed since, and its id used again.
     last_shape: Cell<u32>,
 }
@@ -143,13 +150,24 @@ impl<T: Trace> Class<T> {
         let drop = |cell| unsafe { payload_of::<T>(cell).raw().drop_in_place() };
         let drop: Option<fn(usize)> = if std::mem::needs_drop::<T>() { Some(drop) } else { None };
         let trace = |cell, tracer: &mut Tracer| T::trace(&content_of(cell), tracer);
-        Self(RawClass { name, trace, drop, weak: None, exotic: None, last_shape: Cell::new(0) }, PhantomData)
+        Self(
+            RawClass { name, trace, drop, weak: None, exotic: None, reveal: None, last_shape: Cell::new(0) },
+            PhantomData,
+        )
     }
 
     pub const fn exotic(name: &'static str, hooks: &'static Exotic) -> Self {
         let mut class = Self::new(name);
         class.0.exotic = Some(hooks);
         class
+    }
+
+    pub const fn revealing(mut self) -> Self
+    where
+        T: Reveal,
+    {
+        self.0.reveal = Some(|cell| T::reveal(&content_of(cell)));
+        self
     }
 
     pub const fn weak(name: &'static str) -> Self
@@ -262,6 +280,12 @@ impl Object {
     /// The name of the payload's class, if there is one. It lets code tell kinds apart without linking them.
     pub fn class_name(self) -> Option<&'static str> {
         self.class().map(|class| class.name)
+    }
+
+    /// A proxy's target and handler (`null` once revoked), a date's ISO text and time value, or a regular expression's
+    /// source and flags.
+    pub fn reveal(self) -> Option<[Value; 2]> {
+        self.class()?.reveal.map(|reveal| reveal(self.0.address()))
     }
 
     #[inline(always)]

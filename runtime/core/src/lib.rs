@@ -46,7 +46,7 @@
 //! | Functions | [`Value::call`], [`Value::construct`], [`Function::new`] with captures, [`SharedFunction`] |
 //! | Errors | [`type_error!`] and its kin, [`throw`], [`Throw::catch`], [`new_error`] |
 //! | Iteration | [`Iter`] to consume; [`Member::next`] to offer, with no result objects in `for`-`of` |
-//! | New kinds | [`payload!`], [`Host`], [`Exotic`], [`Weak`], [`Bytes`], [`add_external`] |
+//! | New kinds | [`payload!`], [`Host`], [`Exotic`], [`Weak`], [`Reveal`], [`Bytes`], [`add_external`] |
 //! | Built-in objects | [`owner!`], [`members!`], the core's own [`owners`], [`Protector`] |
 //! | Entry points | [`runtime_functions!`], [`helpers!`], [`initialize`], [`run_modules`], [`Coroutine`] |
 //!
@@ -109,7 +109,7 @@ pub use self::dense::Dense;
 pub use self::error::{JsResult, Piece, Throw, capture_stack, message, new_error, throw, throw_error};
 pub use self::function::{Function, prototype_from_constructor};
 pub use self::heap::{Mutable, Root, StaticRoot, Trace, Tracer, add_external, collect_garbage, heap_usage};
-pub use self::host::{Class, Exotic, Host, Payload, Weak};
+pub use self::host::{Class, Exotic, Host, Payload, Reveal, Weak};
 pub use self::iterator::{Iter, Step, iterator_result, step_opened, unpack_iterator_result};
 pub use self::key::{Key, StaticKey};
 pub use self::list::{Item, List};

@@ -14,13 +14,18 @@ impl Object {
     }
 
     pub fn ordinary_own_keys(self) -> List<Key> {
-        self.list_keys(Attributes::NONE, true)
+        self.list_keys(Attributes::NONE, true, true)
+    }
+
+    /// As [`Object::ordinary_own_keys`], without the indices.
+    pub fn named_keys(self) -> List<Key> {
+        self.list_keys(Attributes::NONE, false, true)
     }
 
     /// The keys that `Object.keys` gives.
     pub fn enumerable_keys(self) -> JsResult<List<Key>> {
         if !self.is_exotic() {
-            return Ok(self.list_keys(Attributes::ENUMERABLE, false));
+            return Ok(self.list_keys(Attributes::ENUMERABLE, true, false));
         }
         let mut keys = List::new();
         for &key in &self.own_keys()? {
@@ -36,7 +41,7 @@ impl Object {
         Ok(self.get_own_property(key)?.is_some_and(|property| property.is_enumerable()))
     }
 
-    fn list_keys(self, wanted: Attributes, with_symbols: bool) -> List<Key> {
+    fn list_keys(self, wanted: Attributes, with_indices: bool, with_symbols: bool) -> List<Key> {
         if wanted == Attributes::NONE {
             self.materialize();
         }
@@ -45,8 +50,10 @@ impl Object {
         let is_string = self.kind() == kind::STRING_WRAPPER;
         let implied =
             if is_string { self.wrapped_string().len() } else { self.as_typed_array().map_or(0, |a| a.len()) };
-        keys.extend((0..implied).map(Key::from));
-        self.list_indexed(wanted, &mut keys);
+        if with_indices {
+            keys.extend((0..implied).map(Key::from));
+            self.list_indexed(wanted, &mut keys);
+        }
         if wanted == Attributes::NONE && (is_string || self.as_array().is_some()) {
             keys.push(key::LENGTH.key());
         }
