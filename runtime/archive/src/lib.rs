@@ -1,10 +1,12 @@
 //! The static library that is linked into every program. Every crate of the runtime must be named here.
 #![allow(unsafe_code)]
 
+use chad_arrays as _;
 use chad_collections as _;
 use chad_json as _;
 use chad_math as _;
 use chad_number as _;
+use chad_objects as _;
 use chad_string as _;
 
 #[unsafe(no_mangle)]

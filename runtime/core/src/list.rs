@@ -88,6 +88,18 @@ impl List<Value> {
     }
 }
 
+impl List<Key> {
+    /// The array of these keys as a program sees them, with no copy.
+    pub fn into_array(self) -> Array {
+        for index in 0..self.len() {
+            if self[index].as_index().is_some() {
+                self.0.set(index, self[index].to_value());
+            }
+        }
+        self.0.array()
+    }
+}
+
 impl<T: Item> Default for List<T> {
     fn default() -> Self {
         Self::new()

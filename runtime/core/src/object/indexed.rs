@@ -40,6 +40,22 @@ impl Object {
         }
     }
 
+    /// Whether no index names a property, own or inherited.
+    #[inline]
+    pub fn lacks_elements(self) -> bool {
+        self.has_no_own_elements() && self.inherits_no_elements()
+    }
+
+    /// Whether no prototype has a say in what an index names.
+    pub fn inherits_no_elements(self) -> bool {
+        std::iter::successors(self.prototype(), |object| object.prototype()).all(Self::has_no_own_elements)
+    }
+
+    #[inline]
+    fn has_no_own_elements(self) -> bool {
+        matches!(self.kind(), kind::OBJECT | kind::SPARSE_ARRAY) && matches!(self.elements(), Elements::None)
+    }
+
     pub(crate) fn set_elements(self, elements: Option<Ptr<Header>>) {
         let overflow = self.overflow().unwrap_or_else(|| {
             self.materialize();
