@@ -7,6 +7,7 @@ use chad_abi::functions::RuntimeFunction;
 use chad_abi::value::UNDEFINED;
 use chad_ir::{FuncId, Function, Op, StrId, Value};
 use inkwell::IntPredicate;
+use inkwell::attributes::AttributeLoc;
 use inkwell::values::BasicMetadataValueEnum;
 
 use crate::emitter::{Int, Pointer, built};
@@ -58,6 +59,7 @@ impl<'c> Translator<'_, 'c> {
             let code = self.load_pointer(closure, offset_of!(cell::Function, code), Memory::Function);
             let args = [callee.into(), second.into(), count.into(), values.into(), self.word(UNDEFINED).into()];
             let call = built(self.builder.build_indirect_call(self.unit.generic_type(), code, &args, ""));
+            call.add_attribute(AttributeLoc::Function, self.unit.attribute("nomerge", 0));
             call.try_as_basic_value().expect_basic("it returns a value").into_int_value()
         };
         self.checked(self.or_else(through_code, through_runtime))

@@ -8,6 +8,7 @@ use chad_abi::members::{
     ALWAYS_MARK, GLOBAL_OWNER, MEMBER_PREFIX, OPTIONAL_INSPECT, OPTIONAL_OWNER, OWNER_PREFIX, TABLE_PREFIX,
 };
 use chad_abi::program::{self, CacheEntry, FunctionInfo, Layout, PROGRAM_SYMBOL, PropertyCache};
+use chad_abi::trace::CodeRange;
 use chad_abi::value::HOLE;
 use chad_ir::{FuncId, StrId};
 use inkwell::module::Linkage;
@@ -15,16 +16,17 @@ use inkwell::values::{BasicValueEnum, GlobalValue, PointerValue};
 use inkwell::{AddressSpace, GlobalVisibility};
 use rustc_hash::FxHashMap;
 
+use crate::trace::{Code, TableWriter};
 use crate::unit::{Datum, Unit, Used};
 
-pub fn define(unit: &Unit, mut used: Used) {
+pub fn define(unit: &Unit, mut used: Used, code: &[Code]) {
     used.0.insert(Datum::Globals);
     let mut data =
         Data { unit, defined: FxHashMap::default(), atoms: Vec::new(), texts: FxHashMap::default(), empty_entry: None };
     for datum in used.0 {
         data.datum(datum);
     }
-    data.define_program();
+    data.define_program(code);
     data.define_member_tables();
 }
 
@@ -167,7 +169,7 @@ impl<'c> Data<'_, 'c> {
             .bytes(offset_of!(FunctionInfo, source_length), &(text.len() as u32).to_le_bytes())
     }
 
-    fn define_program(&mut self) {
+    fn define_program(&mut self, code: &[Code]) {
         let program = self.unit.program;
         let mut table = vec![self.null(); (self.atoms.len() * 2 + 1).next_power_of_two()];
         let mask = table.len() - 1;
@@ -181,7 +183,14 @@ impl<'c> Data<'_, 'c> {
         let mut assets: Vec<&chad_ir::Asset> = program.assets.iter().collect();
         assets.sort_by_key(|asset| &asset.key);
         let records: Vec<BasicValueEnum> = assets.iter().map(|asset| self.asset(asset).constant(self.unit)).collect();
+        let mut table_writer = TableWriter::new(program, &self.unit.plan.positions);
+        let ranges: Vec<BasicValueEnum> = code.iter().map(|code| self.code_range(code, table_writer.rows(code)).constant(self.unit)).collect();
+        let ranges = self.export("cs.code", self.unit.context.const_struct(&ranges, true).into());
         let record = Record::of::<program::Program>()
+            .pointer(offset_of!(program::Program, code), ranges.as_pointer_value())
+            .word(offset_of!(program::Program, code_count), code.len() as u64)
+            .pointer(offset_of!(program::Program, trace), self.read_only_bytes(&table_writer.bytes))
+            .word(offset_of!(program::Program, trace_length), table_writer.bytes.len() as u64)
             .pointer(
                 offset_of!(program::Program, main),
                 self.unit.generic_entry(program.main).as_global_value().as_pointer_value(),
@@ -196,6 +205,14 @@ impl<'c> Data<'_, 'c> {
             )
             .word(offset_of!(program::Program, asset_count), assets.len() as u64);
         self.export_record(PROGRAM_SYMBOL, &record);
+    }
+
+    fn code_range(&self, code: &Code, rows: u32) -> Record<'c> {
+        let function = self.unit.declare(&code.symbol, self.unit.generic_type());
+        Record::of::<CodeRange>()
+            .pointer(offset_of!(CodeRange, start), function.as_global_value().as_pointer_value())
+            .bytes(offset_of!(CodeRange, length), &code.length.to_le_bytes())
+            .bytes(offset_of!(CodeRange, rows), &rows.to_le_bytes())
     }
 
     fn asset(&self, asset: &chad_ir::Asset) -> Record<'c> {

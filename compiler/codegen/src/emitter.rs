@@ -1,6 +1,7 @@
 //! LLVM's instructions, with short names.
 
 use chad_abi::functions::RuntimeFunction;
+use chad_ir::FuncId;
 use inkwell::basic_block::BasicBlock;
 use inkwell::builder::{Builder, BuilderError};
 use inkwell::intrinsics::Intrinsic;
@@ -34,6 +35,7 @@ pub enum Odds {
 pub struct Emitter<'u, 'c> {
     pub unit: &'u Unit<'c>,
     pub builder: Builder<'c>,
+    pub id: FuncId,
     pub function: FunctionValue<'c>,
 }
 
@@ -54,9 +56,10 @@ macro_rules! float_operations {
 }
 
 impl<'u, 'c> Emitter<'u, 'c> {
-    pub fn new(unit: &'u Unit<'c>, function: FunctionValue<'c>) -> Self {
+    pub fn new(unit: &'u Unit<'c>, id: FuncId, function: FunctionValue<'c>) -> Self {
         unit.prepare_definition(function);
-        let emitter = Self { unit, builder: unit.context.create_builder(), function };
+        let emitter = Self { unit, builder: unit.context.create_builder(), id, function };
+        emitter.describe();
         emitter.enter(emitter.new_block());
         emitter
     }

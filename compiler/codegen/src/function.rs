@@ -5,6 +5,7 @@ use std::ops::Deref;
 
 use chad_abi::value::{EXCEPTION, FALSE, HOLE, NULL, TAG_STRING, TAG_SYMBOL, TRUE, UNDEFINED};
 use chad_ir::{Block, Cfg, Constant, Edge, FuncId, Function, IdMap, Repr, Terminator, Value};
+use inkwell::attributes::AttributeLoc;
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, PhiValue};
 
@@ -20,20 +21,20 @@ pub fn translate(unit: &Unit, id: FuncId) {
     let function = &unit.program.functions[id];
     let linkage = &function.linkage;
     if linkage.resumes {
-        let emitter = Emitter::new(unit, unit.direct_entry(id));
+        let emitter = Emitter::new(unit, id, unit.direct_entry(id));
         let param = |position: u32| emitter.function.get_nth_param(position).expect("it has three").into_int_value();
         let params = [Held::Boxed(param(0)), Held::Int(emitter.widen(param(1))), Held::Boxed(param(2))];
         return Translator::new(emitter, function, linkage.result, None).run(&params.map(Some));
     }
     if linkage.direct_entry {
-        let emitter = Emitter::new(unit, unit.direct_entry(id));
+        let emitter = Emitter::new(unit, id, unit.direct_entry(id));
         let mut passed = emitter.function.get_param_iter();
         let params: Vec<Option<Held>> =
             unit.plan.direct_params[id].iter().map(|&repr| Some(Held::new(repr?, passed.next()?))).collect();
         Translator::new(emitter, function, linkage.result, None).run(&params);
     }
     if linkage.generic_entry {
-        let emitter = Emitter::new(unit, unit.generic_entry(id));
+        let emitter = Emitter::new(unit, id, unit.generic_entry(id));
         let (params, arguments) = emitter.unpack_arguments(id);
         if linkage.direct_entry {
             emitter.forward(id, &params);
@@ -77,7 +78,12 @@ impl<'c> Emitter<'_, 'c> {
         let args: Vec<BasicMetadataValueEnum> = wanted
             .filter_map(|(position, &repr)| repr.map(|repr| self.convert(argument(position), repr).into()))
             .collect();
-        Held::new(self.unit.program.functions[id].linkage.result, self.call_value(self.unit.direct_entry(id), &args))
+        let (linkage, call) = (&self.unit.program.functions[id].linkage, self.call(self.unit.direct_entry(id), &args));
+        // Stack traces know only of the optimiser's inlining. A generic entry has no site of its own to lose.
+        if linkage.may_throw && (id != self.id || self.function == self.unit.direct_entry(id)) {
+            call.add_attribute(AttributeLoc::Function, self.unit.attribute("noinline", 0));
+        }
+        Held::new(linkage.result, call.try_as_basic_value().expect_basic("it returns a value"))
     }
 
     pub fn has_thrown(&self, result: Held<'c>) -> Int<'c> {
@@ -112,15 +118,14 @@ impl<'u, 'c> Deref for Translator<'u, 'c> {
 
 impl<'u, 'c> Translator<'u, 'c> {
     fn new(emitter: Emitter<'u, 'c>, ir: &'c Function, result: Repr, arguments: Option<Arguments<'c>>) -> Self {
-        let resume_at = emitter.current_block();
         let first = emitter.function.get_first_basic_block().expect("an emitter starts one");
+        let allocator = emitter.unit.context.create_builder();
         match first.get_first_instruction() {
-            Some(instruction) => emitter.builder.position_before(&instruction),
-            None => emitter.enter(first),
+            Some(instruction) => allocator.position_before(&instruction),
+            None => allocator.position_at_end(first),
         }
         let room = ir.body().map(|value| crate::calls::scratch_words(ir, value)).max().unwrap_or(0);
-        let scratch = built(emitter.builder.build_alloca(emitter.int_type(64).array_type(room as u32), ""));
-        emitter.enter(resume_at);
+        let scratch = built(allocator.build_alloca(emitter.int_type(64).array_type(room as u32), ""));
         Self {
             emitter,
             ir,
@@ -165,6 +170,10 @@ impl<'u, 'c> Translator<'u, 'c> {
         for &value in &data.insts {
             if let (Terminator::Checked([_, failed]), true) = (&data.terminator, checked == Some(value)) {
                 self.handler = Some(self.edge_block(failed));
+            }
+            let inst = &self.ir.insts[value];
+            if inst.op.may_throw() || self.unit.options.debug {
+                self.locate(inst.location);
             }
             let held = self.instruction(value);
             self.values[value] = Some(self.as_declared(value, held));

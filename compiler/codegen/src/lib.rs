@@ -7,6 +7,7 @@ mod arithmetic;
 mod attempts;
 mod calls;
 mod data;
+mod debug;
 mod elements;
 mod emitter;
 mod function;
@@ -14,6 +15,8 @@ mod heap;
 mod instructions;
 mod machine;
 mod plan;
+mod positions;
+mod trace;
 mod unit;
 mod values;
 
@@ -39,6 +42,8 @@ pub struct Options<'a> {
     pub abi: &'a str,
     pub position_independent: bool,
     pub optimize: bool,
+    /// Describe every line and function to debuggers, and not only the calls that stack traces show.
+    pub debug: bool,
     /// The runtime's symbols for built-ins, as `chad_abi::members` describes them.
     pub runtime_symbols: &'a [String],
 }
@@ -59,27 +64,36 @@ pub fn emit(program: &Program, options: &Options) -> Result<Vec<Vec<u8>>, Error>
     machine::initialize();
     let plan = Plan::new(program, options.optimize);
     let mut objects = Vec::new();
-    let mut used = Used::default();
+    let (mut used, mut code) = (Used::default(), Vec::new());
     for compiled in in_parallel(plan.units.len(), |index| compile_unit(program, &plan, options, index)) {
-        let (object, unit_used) = compiled?;
-        objects.push(object);
-        used.merge(unit_used);
+        let compiled = compiled?;
+        objects.push(compiled.object);
+        used.merge(compiled.used);
+        code.extend(compiled.code);
     }
     let context = Context::create();
     let unit = Unit::new(&context, program, &plan, options, None);
-    data::define(&unit, used);
+    data::define(&unit, used, &code);
+    unit.debug.finish();
     objects.push(machine::compile(&unit.module, options, Effort::Least)?);
     Ok(objects)
 }
 
-fn compile_unit(program: &Program, plan: &Plan, options: &Options, index: usize) -> Result<(Vec<u8>, Used), Error> {
+struct Compiled {
+    object: Vec<u8>,
+    used: Used,
+    code: Vec<trace::Code>,
+}
+
+fn compile_unit(program: &Program, plan: &Plan, options: &Options, index: usize) -> Result<Compiled, Error> {
     let context = Context::create();
     let unit = Unit::new(&context, program, plan, options, Some(index));
     for &id in &plan.units[index].functions {
         function::translate(&unit, id);
     }
+    let sites = unit.debug.finish();
     let object = machine::compile(&unit.module, options, plan.units[index].effort)?;
-    Ok((object, unit.used.take()))
+    Ok(Compiled { code: trace::read(&object, &sites)?, object, used: unit.used.take() })
 }
 
 /// The results of `job` for each index below `count`, in order.

@@ -2,8 +2,8 @@
 
 use std::sync::Once;
 
-use inkwell::OptimizationLevel;
-use inkwell::module::Module;
+use inkwell::{GlobalVisibility, OptimizationLevel};
+use inkwell::module::{Linkage, Module};
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{
     CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine, TargetMachineOptions, TargetTriple,
@@ -43,6 +43,11 @@ pub fn compile(module: &Module, options: &Options, effort: Effort) -> Result<Vec
         passes.set_loop_interleaving(true);
         passes.set_loop_unrolling(true);
         module.run_passes("default<O2>", &machine, passes).map_err(failed)?;
+    }
+    // The table for stack traces refers to every function that is left.
+    for function in module.get_functions().filter(|function| function.get_linkage() == Linkage::Internal) {
+        function.set_linkage(Linkage::External);
+        function.as_global_value().set_visibility(GlobalVisibility::Hidden);
     }
     Ok(machine.write_to_memory_buffer(module, FileType::Object).map_err(failed)?.as_slice().to_vec())
 }

@@ -3,6 +3,7 @@
 use chad_ir::{FuncId, IdMap, Op, Program, Repr};
 
 use crate::machine::Effort;
+use crate::positions::Positions;
 
 /// Instructions in one unit. Larger units would leave cores idle, and smaller ones hide callees from LLVM's inliner.
 const HOT_UNIT_SIZE: usize = 4_000;
@@ -22,6 +23,7 @@ pub struct Plan {
     pub direct_params: IdMap<FuncId, Vec<Option<Repr>>>,
     /// Whether another unit calls the direct entry.
     pub shared: IdMap<FuncId, bool>,
+    pub positions: Positions,
 }
 
 impl Plan {
@@ -43,7 +45,7 @@ impl Plan {
             let uses = function.use_counts();
             function.params().iter().map(|&param| (uses[param] > 0).then_some(function.insts[param].repr)).collect()
         });
-        Self { units, direct_params: direct_params.collect(), shared }
+        Self { units, direct_params: direct_params.collect(), shared, positions: Positions::new(program) }
     }
 }
 

@@ -17,6 +17,7 @@ use inkwell::{AddressSpace, GlobalVisibility};
 use rustc_hash::FxHashMap;
 
 use crate::Options;
+use crate::debug::DebugInfo;
 use crate::heap::Memory;
 use crate::machine::Effort;
 use crate::plan::Plan;
@@ -74,6 +75,7 @@ impl Used {
 
 pub struct Unit<'c> {
     pub context: &'c Context,
+    pub debug: DebugInfo,
     pub module: Module<'c>,
     pub program: &'c Program,
     pub plan: &'c Plan,
@@ -93,9 +95,11 @@ impl<'c> Unit<'c> {
         options: &'c Options<'c>,
         index: Option<usize>,
     ) -> Self {
+        let module = context.create_module("program");
         Self {
             context,
-            module: context.create_module("program"),
+            debug: DebugInfo::new(&module, options.debug),
+            module,
             program,
             plan,
             options,
@@ -220,18 +224,23 @@ impl<'c> Unit<'c> {
         format!("{role}.{name}.{}", id.index())
     }
 
-    fn declare(&self, symbol: &str, function_type: FunctionType<'c>) -> FunctionValue<'c> {
+    pub fn declare(&self, symbol: &str, function_type: FunctionType<'c>) -> FunctionValue<'c> {
         self.module.get_function(symbol).unwrap_or_else(|| {
             let function = self.module.add_function(symbol, function_type, None);
             function.as_global_value().set_visibility(GlobalVisibility::Hidden);
             self.add_attribute(function, "nounwind", 0);
+            // Two calls made into one would have one site for stack traces.
+            self.add_attribute(function, "nomerge", 0);
             function
         })
     }
 
+    pub fn attribute(&self, name: &str, value: u64) -> Attribute {
+        self.context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value)
+    }
+
     fn add_attribute(&self, function: FunctionValue<'c>, name: &str, value: u64) {
-        let attribute = self.context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value);
-        function.add_attribute(AttributeLoc::Function, attribute);
+        function.add_attribute(AttributeLoc::Function, self.attribute(name, value));
     }
 
     fn passed_type(&self, passed: Passed) -> Option<BasicTypeEnum<'c>> {

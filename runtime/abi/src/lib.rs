@@ -6,4 +6,5 @@ pub mod functions;
 pub mod helpers;
 pub mod members;
 pub mod program;
+pub mod trace;
 pub mod value;

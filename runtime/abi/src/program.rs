@@ -1,6 +1,7 @@
 //! The static data that a compiled program hands to the runtime, and the runtime state that it reads back.
 
 use crate::cell::{GRANULE, Header, MAX_INLINE_ALLOCATION, MAX_INLINE_SLOTS, String};
+use crate::trace::CodeRange;
 use crate::value::RawValue;
 
 /// The symbol of the [`Program`], defined by the compiler.
@@ -34,6 +35,12 @@ pub struct Program {
     /// Sorted by key, which are distinct.
     pub assets: *const Asset,
     pub asset_count: usize,
+    /// The functions that stack traces can show, in no particular order. The runtime may sort them in place.
+    pub code: *mut CodeRange,
+    pub code_count: usize,
+    /// The bytes of the `trace::Table`.
+    pub trace: *const u8,
+    pub trace_length: usize,
 }
 
 #[repr(C)]

@@ -1,0 +1,114 @@
+//! Builds the table of `chad_abi::trace` from the line programs of the object files.
+
+use chad_abi::program::FunctionKind;
+use chad_ir::{FuncId, Program};
+use gimli::{DebugLine, DebugLineOffset, LittleEndian};
+use object::{Object, ObjectSection, ObjectSymbol, SymbolKind};
+use rustc_hash::FxHashMap;
+
+use crate::Error;
+use crate::debug::Site;
+use crate::positions::Positions;
+
+/// A compiled function, and where in its code each site begins.
+pub struct Code {
+    pub symbol: String,
+    pub length: u32,
+    rows: Vec<(u32, Option<Site>)>,
+}
+
+/// The functions of an object that have any site. All of a unit's code lies in one section, from address zero.
+pub fn read(object: &[u8], sites: &[Site]) -> Result<Vec<Code>, Error> {
+    let unreadable = |cause: &dyn std::fmt::Display| Error(format!("LLVM wrote an object file that cannot be read: {cause}"));
+    let file = object::File::parse(object).map_err(|cause| unreadable(&cause))?;
+    let (Some(text), Some(lines)) = (file.section_by_name(".text"), file.section_by_name(".debug_line")) else {
+        return Ok(Vec::new());
+    };
+    let rows = line_rows(lines.data().map_err(|cause| unreadable(&cause))?).map_err(|cause| unreadable(&cause))?;
+    let prefix = if file.format() == object::BinaryFormat::MachO { "_" } else { "" };
+    let mut functions: Vec<(u64, &str)> = file
+        .symbols()
+        .filter(|symbol| symbol.kind() == SymbolKind::Text && symbol.is_definition() && !symbol.is_local())
+        .filter_map(|symbol| Some((symbol.address(), symbol.name().ok()?.strip_prefix(prefix)?)))
+        .collect();
+    functions.sort();
+    let ends = functions.iter().skip(1).map(|&(start, _)| start).chain([text.size()]);
+    let codes = functions.iter().zip(ends).map(|(&(start, symbol), end)| {
+        let [first, last] = [start, end].map(|bound| rows.partition_point(|&(address, _)| address < bound));
+        let site = |discriminator: u64| sites.get((discriminator as usize).checked_sub(1)?).copied();
+        let mut rows: Vec<_> = rows[first..last].iter().map(|&(address, mark)| ((address - start) as u32, site(mark))).collect();
+        rows.dedup_by_key(|&mut (_, site)| site);
+        Code { symbol: symbol.into(), length: (end - start) as u32, rows }
+    });
+    Ok(codes.filter(|code| code.rows.iter().any(|(_, site)| site.is_some())).collect())
+}
+
+/// Each row's address and discriminator. Rows of line zero are filler between the calls that matter.
+fn line_rows(section: &[u8]) -> gimli::Result<Vec<(u64, u64)>> {
+    let mut rows = DebugLine::new(section, LittleEndian).program(DebugLineOffset(0), 8, None, None)?.rows();
+    let mut found = Vec::new();
+    while let Some((_, row)) = rows.next_row()? {
+        if !row.end_sequence() && row.line().is_some() {
+            found.push((row.address(), row.discriminator()));
+        }
+    }
+    Ok(found)
+}
+
+/// Writes each distinct record once.
+pub struct TableWriter<'p> {
+    program: &'p Program,
+    positions: &'p Positions,
+    pub bytes: Vec<u8>,
+    written: FxHashMap<Vec<u8>, usize>,
+}
+
+impl<'p> TableWriter<'p> {
+    pub fn new(program: &'p Program, positions: &'p Positions) -> Self {
+        Self { program, positions, bytes: vec![0], written: FxHashMap::default() }
+    }
+
+    /// Returns the offset of the function's rows.
+    pub fn rows(&mut self, code: &Code) -> u32 {
+        let mut numbers = vec![code.rows.len()];
+        let mut reached = 0;
+        for &(offset, site) in &code.rows {
+            numbers.extend([(offset - reached) as usize, site.map_or(0, |site| self.site(site))]);
+            reached = offset;
+        }
+        self.record(&numbers, &[]) as u32
+    }
+
+    fn site(&mut self, (compiled, location): Site) -> usize {
+        let inlining = location.inlined.map(|inlined| self.program.inlinings[inlined]);
+        let caller = inlining.map_or(0, |inlining| self.site((compiled, inlining.call)));
+        let Some(position) = self.positions.find(self.program, location.offset) else { return caller };
+        let function = self.function(inlining.map_or(compiled, |inlining| inlining.callee), position.path);
+        self.record(&[function, position.line as usize, position.column as usize, caller], &[])
+    }
+
+    fn function(&mut self, id: FuncId, path: &str) -> usize {
+        let function = &self.program.functions[id];
+        let name = if function.runs_once { String::new() } else { self.program.strings.text(function.name) };
+        let is_constructor = matches!(function.kind, FunctionKind::BaseConstructor | FunctionKind::DerivedConstructor);
+        let [name, path] = [name.as_str(), path].map(|text| self.record(&[text.len()], text.as_bytes()));
+        self.record(&[name, path, is_constructor.into()], &[])
+    }
+
+    fn record(&mut self, numbers: &[usize], tail: &[u8]) -> usize {
+        let mut record = Vec::new();
+        for &number in numbers {
+            let mut rest = number;
+            while rest >= 0x80 {
+                record.push(rest as u8 | 0x80);
+                rest >>= 7;
+            }
+            record.push(rest as u8);
+        }
+        record.extend(tail);
+        *self.written.entry(record).or_insert_with_key(|record| {
+            self.bytes.extend(record);
+            self.bytes.len() - record.len()
+        })
+    }
+}
