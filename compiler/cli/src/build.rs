@@ -130,9 +130,8 @@ impl Linker<'_> {
         self.timings.lap(&format!("find the {} SDK", platform.name));
 
         let cpu = self.options.target_cpu.as_ref().unwrap_or(&platform.cpu);
-        let optimize = self.options.source.optimize();
         let mut objects = Vec::new();
-        for object in compile::emit(&self.program, platform, cpu, optimize, &sdk.manifest.runtime_symbols)? {
+        for object in compile::emit(&self.program, platform, cpu, self.options, &sdk.manifest.runtime_symbols)? {
             let path = folder.join(format!("unit{}.o", objects.len()));
             files::write(&path, &object)?;
             objects.push(path);

@@ -1,6 +1,6 @@
 //! From source files to object files.
 
-use crate::arguments::Source;
+use crate::arguments::{Compile, Source};
 use crate::output::Outputs;
 use anyhow::{Result, bail};
 use chad_ir::Program;
@@ -48,7 +48,7 @@ pub fn emit(
     program: &Program,
     platform: &Platform,
     cpu: &str,
-    optimize: bool,
+    options: &Compile,
     runtime_symbols: &[String],
 ) -> Result<Vec<Vec<u8>>> {
     let options = chad_codegen::Options {
@@ -57,7 +57,8 @@ pub fn emit(
         features: &platform.features,
         abi: &platform.abi,
         position_independent: platform.os == Os::Macos,
-        optimize,
+        optimize: options.source.optimize(),
+        debug: options.keep_symbols,
         runtime_symbols,
     };
     Ok(chad_codegen::emit(program, &options)?)

@@ -184,7 +184,8 @@ impl<'c> Data<'_, 'c> {
         assets.sort_by_key(|asset| &asset.key);
         let records: Vec<BasicValueEnum> = assets.iter().map(|asset| self.asset(asset).constant(self.unit)).collect();
         let mut table_writer = TableWriter::new(program, &self.unit.plan.positions);
-        let ranges: Vec<BasicValueEnum> = code.iter().map(|code| self.code_range(code, table_writer.rows(code)).constant(self.unit)).collect();
+        let ranges: Vec<BasicValueEnum> =
+            code.iter().map(|code| self.code_range(code, table_writer.rows(code)).constant(self.unit)).collect();
         let ranges = self.export("cs.code", self.unit.context.const_struct(&ranges, true).into());
         let record = Record::of::<program::Program>()
             .pointer(offset_of!(program::Program, code), ranges.as_pointer_value())

@@ -35,15 +35,43 @@ impl DebugInfo {
     pub fn new(module: &Module, full: bool) -> Self {
         let flag = |value: u64| module.get_context().i32_type().const_int(value, false);
         module.add_basic_value_flag("Dwarf Version", FlagBehavior::Warning, flag(DWARF_VERSION));
-        module.add_basic_value_flag("Debug Info Version", FlagBehavior::Warning, flag(inkwell::debug_info::debug_metadata_version().into()));
+        module.add_basic_value_flag(
+            "Debug Info Version",
+            FlagBehavior::Warning,
+            flag(inkwell::debug_info::debug_metadata_version().into()),
+        );
         // SAFETY: the module is live.
         let info = Self { builder: unsafe { LLVMCreateDIBuilder(module.as_mut_ptr()) }, sites: RefCell::default() };
-        let kind = if full { LLVMDWARFEmissionKind::LLVMDWARFEmissionKindFull } else { LLVMDWARFEmissionKind::LLVMDWARFEmissionKindLineTablesOnly };
+        let kind = if full {
+            LLVMDWARFEmissionKind::LLVMDWARFEmissionKindFull
+        } else {
+            LLVMDWARFEmissionKind::LLVMDWARFEmissionKindLineTablesOnly
+        };
         let (language, none) = (LLVMDWARFSourceLanguage::LLVMDWARFSourceLanguageC, c"".as_ptr());
         // SAFETY: see the invariant. Each string is given with its length.
         unsafe {
             let (builder, file) = (info.builder, info.file("program"));
-            LLVMDIBuilderCreateCompileUnit(builder, language, file, c"chad".as_ptr(), 4, 1, none, 0, 0, none, 0, kind, 0, 0, 0, none, 0, none, 0);
+            LLVMDIBuilderCreateCompileUnit(
+                builder,
+                language,
+                file,
+                c"chad".as_ptr(),
+                4,
+                1,
+                none,
+                0,
+                0,
+                none,
+                0,
+                kind,
+                0,
+                0,
+                0,
+                none,
+                0,
+                none,
+                0,
+            );
         }
         info
     }
@@ -73,15 +101,32 @@ impl Emitter<'_, '_> {
     pub fn describe(&self) {
         let (unit, function) = (self.unit, &self.unit.program.functions[self.id]);
         let position = unit.plan.positions.find(unit.program, function.text.start);
-        let (file, line) = (unit.debug.file(position.map_or("program", |found| found.path)), position.map_or(0, |found| found.line));
-        let name = Some(unit.program.strings.text(function.name)).filter(|name| !name.is_empty()).unwrap_or("<anonymous>".into());
+        let (file, line) =
+            (unit.debug.file(position.map_or("program", |found| found.path)), position.map_or(0, |found| found.line));
+        let name = Some(unit.program.strings.text(function.name))
+            .filter(|name| !name.is_empty())
+            .unwrap_or("<anonymous>".into());
         // SAFETY: see the invariant. Each string is given with its length.
         unsafe {
             let builder = unit.debug.builder;
             let signature = LLVMDIBuilderCreateSubroutineType(builder, file, null_mut(), 0, LLVMDIFlagZero);
             let (text, length) = (name.as_ptr().cast(), name.len());
-            let subprogram =
-                LLVMDIBuilderCreateFunction(builder, file, text, length, c"".as_ptr(), 0, file, line, signature, 0, 1, line, LLVMDIFlagZero, 1);
+            let subprogram = LLVMDIBuilderCreateFunction(
+                builder,
+                file,
+                text,
+                length,
+                c"".as_ptr(),
+                0,
+                file,
+                line,
+                signature,
+                0,
+                1,
+                line,
+                LLVMDIFlagZero,
+                1,
+            );
             LLVMSetSubprogram(self.function.as_value_ref(), subprogram);
             self.set_position(subprogram, line, 0);
         }
@@ -96,7 +141,12 @@ impl Emitter<'_, '_> {
         // SAFETY: see the invariant. `describe` has given the function its subprogram.
         unsafe {
             let subprogram = LLVMGetSubprogram(self.function.as_value_ref());
-            let scope = LLVMDIBuilderCreateLexicalBlockFile(debug.builder, subprogram, debug.file(position.path), sites.len() as u32);
+            let scope = LLVMDIBuilderCreateLexicalBlockFile(
+                debug.builder,
+                subprogram,
+                debug.file(position.path),
+                sites.len() as u32,
+            );
             self.set_position(scope, position.line, position.column);
         }
     }
@@ -106,7 +156,8 @@ impl Emitter<'_, '_> {
     unsafe fn set_position(&self, scope: LLVMMetadataRef, line: u32, column: u32) {
         // SAFETY: see the invariant.
         unsafe {
-            let location = LLVMDIBuilderCreateDebugLocation(self.unit.context.as_ctx_ref(), line, column, scope, null_mut());
+            let location =
+                LLVMDIBuilderCreateDebugLocation(self.unit.context.as_ctx_ref(), line, column, scope, null_mut());
             LLVMSetCurrentDebugLocation2(self.builder.as_mut_ptr(), location);
         }
     }

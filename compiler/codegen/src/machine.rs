@@ -2,12 +2,12 @@
 
 use std::sync::Once;
 
-use inkwell::{GlobalVisibility, OptimizationLevel};
 use inkwell::module::{Linkage, Module};
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{
     CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine, TargetMachineOptions, TargetTriple,
 };
+use inkwell::{GlobalVisibility, OptimizationLevel};
 
 use crate::{Error, Options};
 

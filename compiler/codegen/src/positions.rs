@@ -24,7 +24,8 @@ impl Positions {
             marks.push((source.start, line, column));
             for (index, letter) in source.text.char_indices() {
                 let next = index + letter.len_utf8();
-                let ends_line = matches!(letter, '\n' | '\u{2028}' | '\u{2029}') || letter == '\r' && !source.text[next..].starts_with('\n');
+                let ends_line = matches!(letter, '\n' | '\u{2028}' | '\u{2029}')
+                    || letter == '\r' && !source.text[next..].starts_with('\n');
                 (line, column) = if ends_line { (line + 1, 1) } else { (line, column + letter.len_utf16() as u32) };
                 if ends_line || next - marked >= STRIDE {
                     marks.push((source.start + next as u32, line, column));

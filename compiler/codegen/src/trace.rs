@@ -19,7 +19,8 @@ pub struct Code {
 
 /// The functions of an object that have any site. All of a unit's code lies in one section, from address zero.
 pub fn read(object: &[u8], sites: &[Site]) -> Result<Vec<Code>, Error> {
-    let unreadable = |cause: &dyn std::fmt::Display| Error(format!("LLVM wrote an object file that cannot be read: {cause}"));
+    let unreadable =
+        |cause: &dyn std::fmt::Display| Error(format!("LLVM wrote an object file that cannot be read: {cause}"));
     let file = object::File::parse(object).map_err(|cause| unreadable(&cause))?;
     let (Some(text), Some(lines)) = (file.section_by_name(".text"), file.section_by_name(".debug_line")) else {
         return Ok(Vec::new());
@@ -36,7 +37,8 @@ pub fn read(object: &[u8], sites: &[Site]) -> Result<Vec<Code>, Error> {
     let codes = functions.iter().zip(ends).map(|(&(start, symbol), end)| {
         let [first, last] = [start, end].map(|bound| rows.partition_point(|&(address, _)| address < bound));
         let site = |discriminator: u64| sites.get((discriminator as usize).checked_sub(1)?).copied();
-        let mut rows: Vec<_> = rows[first..last].iter().map(|&(address, mark)| ((address - start) as u32, site(mark))).collect();
+        let mut rows: Vec<_> =
+            rows[first..last].iter().map(|&(address, mark)| ((address - start) as u32, site(mark))).collect();
         rows.dedup_by_key(|&mut (_, site)| site);
         Code { symbol: symbol.into(), length: (end - start) as u32, rows }
     });

@@ -132,7 +132,17 @@ pub fn new_error(prototype: Object, message: Option<JsString>) -> Object {
 
 /// The text of `stack` for an error made here and now. Every stack trace comes from this function.
 pub fn capture_stack(error: Object) -> JsString {
-    error_heading(error)
+    const FRAMES: usize = 10;
+    let mut text = StringBuilder::new();
+    text.push_string(error_heading(error));
+    let mut shown = 0;
+    crate::walk_stack(&mut |site| {
+        text.push_str("\n    at ");
+        crate::push_site(&mut text, site);
+        shown += 1;
+        shown < FRAMES
+    });
+    text.finish().unwrap_or_else(|_| JsString::empty())
 }
 
 /// "Name: message", from data properties alone.

@@ -92,6 +92,7 @@ mod raw;
 mod state;
 mod string;
 mod symbol;
+mod trace;
 mod typed_array;
 mod value;
 
@@ -119,5 +120,6 @@ pub use self::operators::Operator;
 pub use self::state::{Protector, assets, check_stack, fatal, find_asset, initialize, run_modules};
 pub use self::string::{JsString, StringBuilder, Units};
 pub use self::symbol::{Symbol, symbols};
+pub use self::trace::{push_site, walk_stack};
 pub use self::typed_array::TypedArray;
 pub use self::value::{Unpacked, Value};

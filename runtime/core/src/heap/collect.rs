@@ -64,6 +64,10 @@ static COLLECTOR: Local<Collector> = Local::new(Collector {
 });
 static TRACER: Local<Tracer> = Local::new(Tracer::new());
 
+pub fn stack_top() -> usize {
+    COLLECTOR.get().stack_top
+}
+
 pub fn start(stack_top: usize, stress: bool) {
     let collector = COLLECTOR.get();
     (collector.stack_top, collector.stress) = (stack_top, stress);

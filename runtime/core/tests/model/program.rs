@@ -27,6 +27,10 @@ static PROGRAM: Shared = Shared(Program {
     atom_mask: 0,
     assets: null(),
     asset_count: 0,
+    code: null_mut(),
+    code_count: 0,
+    trace: null(),
+    trace_length: 0,
 });
 
 macro_rules! empty_tables {
