@@ -54,7 +54,7 @@ int memcmp(const void *first, const void *second, size_t length) {
   return order(AT(word, left, length - 8), AT(word, right, length - 8));
 }
 
-int bcmp(const void *first, const void *second, size_t length) __attribute__((alias("memcmp")));
+int bcmp(const void *first, const void *second, size_t length) { return memcmp(first, second, length); }
 
 // C lets `length` pass the end of the memory when the byte is sure to be found before it, as `strnlen` relies on.
 // So every wide read is aligned, and cannot reach into the next page.

@@ -39,6 +39,11 @@ fn main() {
     }
     bridge.compile("cs_lld");
 
+    // inkwell asks for the shared libffi, which only LLVM's interpreter uses, and which would make a static executable
+    // crash at start-up. An empty archive is found first.
+    let empty_ffi = Path::new(&env::var("OUT_DIR").expect("cargo sets OUT_DIR")).join("libffi.a");
+    std::fs::write(empty_ffi, "!<arch>\n").expect("OUT_DIR is writable");
+
     let library_dir = llvm_config(&["--libdir"]);
     println!("cargo::rustc-link-search=native={library_dir}");
     println!("cargo::rustc-link-search=native={lld_prefix}/lib");

@@ -9,6 +9,8 @@ mod output;
 mod package;
 mod run;
 mod sdk;
+#[cfg(all(target_env = "gnu", target_feature = "crt-static"))]
+mod static_glibc;
 
 use anyhow::Result;
 use arguments::{Arguments, Command, SelfCommand};
@@ -36,6 +38,8 @@ impl std::fmt::Display for Reported {
 impl std::error::Error for Reported {}
 
 fn main() -> ExitCode {
+    #[cfg(all(target_env = "gnu", target_feature = "crt-static"))]
+    static_glibc::use_built_in_name_services();
     let arguments = Arguments::parse();
     let worker = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(|| execute(arguments));
     match worker.map(|worker| worker.join()) {

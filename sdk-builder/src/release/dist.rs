@@ -116,7 +116,7 @@ fn releasable_executable(installation: &Installation) -> Result<Vec<u8>> {
     let executable = files::read(&std::env::current_exe().context("cannot find chad's own executable")?)?;
     if let Ok(elf) = ElfFile64::<object::Endianness>::parse(executable.as_slice()) {
         let is_static =
-            elf.elf_program_headers().iter().all(|header| header.p_type(elf.endian()) != object::elf::PT_INTERP);
+            elf.elf_program_headers().iter().all(|header| header.p_type(elf.endian()) != object::elf::PT_DYNAMIC);
         ensure!(is_static, "this chad needs shared libraries, so it cannot be released. {advice}");
     }
     Ok(executable)
