@@ -129,6 +129,7 @@ ensure_peers() {
 # prepare_tests dev|release
 prepare_tests() {
   export CHAD_CACHE_DIR="${CHAD_CACHE_DIR:-$HOME/.cache/chad}" CHAD_HOME="${CHAD_HOME:-$build_folder/test-home}"
+  export RUST_LIB_BACKTRACE=0
   unset CHAD_DIST_URL
   ensure_build_tools
   if [ -n "${CHAD:-}" ]; then
