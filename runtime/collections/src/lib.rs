@@ -8,6 +8,7 @@ mod set_methods;
 mod storage;
 mod table;
 mod weak_map;
+mod weak_ref;
 
 pub use self::iterator::{MapIterator, SetIterator, TableIterator, Yields};
 pub use self::map::{Map, new_map};

@@ -21,6 +21,16 @@ impl Throw {
         Self(())
     }
 
+    /// Gives the error that has just been made a `code`, as Node's own errors have.
+    #[cold]
+    pub fn with_code(self, code: &str) -> Self {
+        let error = self.catch();
+        if let Some(error) = error.as_object() {
+            error.init(key!("code"), code);
+        }
+        throw(error)
+    }
+
     /// Takes the thrown value.
     pub fn catch(self) -> Value {
         Value::from_bits(std::mem::replace(&mut STATE.get().exception, Value::UNDEFINED.to_bits()))

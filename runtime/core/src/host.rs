@@ -58,6 +58,11 @@ pub trait Weak {
 pub trait Reveal {
     /// What [`Object::reveal`] gives. It may allocate, and must not run the program's code.
     fn reveal(&self) -> [Value; 2];
+
+    /// What `structuredClone` makes of it, if it can be cloned.
+    fn duplicate(&self) -> Option<Object> {
+        None
+    }
 }
 
 /// The internal methods that an exotic object does its own way.
@@ -120,7 +125,7 @@ pub(crate) struct RawClass {
     pub drop: Option<fn(usize)>,
     pub weak: Option<WeakHooks>,
     exotic: Option<&'static Exotic>,
-    reveal: Option<fn(usize) -> [Value; 2]>,
+    reveal: Option<fn(usize) -> &'static dyn Reveal>,
     /// The shape that the last object got. It may have been freed since, and its id used again.
     last_shape: Cell<u32>,
 }
@@ -164,9 +169,9 @@ impl<T: Trace> Class<T> {
 
     pub const fn revealing(mut self) -> Self
     where
-        T: Reveal,
+        T: Reveal + 'static,
     {
-        self.0.reveal = Some(|cell| T::reveal(&content_of(cell)));
+        self.0.reveal = Some(|cell| content_of::<T>(cell).edit());
         self
     }
 
@@ -285,7 +290,12 @@ impl Object {
     /// A proxy's target and handler (`null` once revoked), a date's ISO text and time value, or a regular expression's
     /// source and flags.
     pub fn reveal(self) -> Option<[Value; 2]> {
-        self.class()?.reveal.map(|reveal| reveal(self.0.address()))
+        self.class()?.reveal.map(|reveal| reveal(self.0.address()).reveal())
+    }
+
+    /// A new date or regular expression like this one.
+    pub fn duplicate(self) -> Option<Self> {
+        self.class()?.reveal?(self.0.address()).duplicate()
     }
 
     #[inline(always)]

@@ -4,8 +4,8 @@ mod properties;
 mod whole;
 
 use chad_core::{
-    Args, Class, Exotic, Function, Host, JsResult, JsString, Member, Object, Piece, ReadCache, StaticKey, Template,
-    Throw, Value, key, members, message, owner, payload, trace_fields, type_error,
+    Args, Class, Exotic, Function, Host, JsResult, JsString, Member, Object, Piece, ReadCache, Reveal, StaticKey,
+    Template, Throw, Value, key, members, message, owner, payload, trace_fields, type_error,
 };
 
 pub struct Proxy {
@@ -13,7 +13,13 @@ pub struct Proxy {
     pub parts: Option<(Object, Object)>,
 }
 trace_fields!(Proxy: parts);
-payload!(Proxy = Class::exotic("Proxy", &HOOKS));
+payload!(Proxy = Class::exotic("Proxy", &HOOKS).revealing());
+
+impl Reveal for Proxy {
+    fn reveal(&self) -> [Value; 2] {
+        self.parts.map_or([Value::NULL; 2], |(target, handler)| [target.into(), handler.into()])
+    }
+}
 
 static HOOKS: Exotic = Exotic {
     is_proxy: true,
