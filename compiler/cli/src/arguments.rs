@@ -62,6 +62,9 @@ impl Source {
 pub struct Compile {
     #[command(flatten)]
     pub source: Source,
+    /// Build without checking types
+    #[arg(long)]
+    pub no_check: bool,
     /// Keep symbols, for debuggers and profilers
     #[arg(short = 'g')]
     pub keep_symbols: bool,

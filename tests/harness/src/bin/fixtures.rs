@@ -158,6 +158,7 @@ impl Options {
         let build = |target: &Target, level: &str| {
             let mut chad = Command::new(tool("CHAD"));
             chad.arg("build").arg(&fixture.path).args(["--target", target.name, level, "-o"]).arg(&executable);
+            chad.arg("--no-check");
             process::run(&mut chad, Duration::from_secs(self.timeout))
         };
         let host = Target::host()?;

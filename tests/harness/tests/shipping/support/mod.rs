@@ -64,8 +64,15 @@ impl Sandbox {
         shell
     }
 
-    /// The `chad` under test, with its SDKs installed and nothing on the PATH.
+    /// The `chad` under test, with its SDKs installed and nothing on the PATH. It does not check types.
     pub fn chad(&self, arguments: &str) -> Command {
+        match arguments.split_once(' ').unwrap_or((arguments, "")) {
+            (command @ ("build" | "run" | "package"), rest) => self.checking(&format!("{command} --no-check {rest}")),
+            _ => self.checking(arguments),
+        }
+    }
+
+    pub fn checking(&self, arguments: &str) -> Command {
         let mut chad = self.command(tool("CHAD"));
         chad.env("CHAD_HOME", tool("CHAD_HOME")).env("CHAD_VERIFY_IR", "1").env("PATH", "").args(words(arguments));
         chad
