@@ -46,8 +46,9 @@ macro_rules! for_each_helper {
             SloppyThis = cs_sloppy_this(this) -> Object, Allocates;
             /// The `arguments` object for an array of the arguments. `callee` is `undefined` where reading it throws.
             NewArguments = cs_new_arguments(values, callee) -> Object, Allocates;
-            /// A parameter that `arguments` aliases: the element at `index` while it is a writable data property,
-            /// and otherwise `own`, which is what the parameter was last given.
+            /// The same, where the function's parameters and the object's elements have to follow each other.
+            NewAliasedArguments = cs_new_aliased_arguments(values, callee) -> Object, Allocates;
+            /// Such a parameter. `own` is the value of its variable, which counts where no argument was passed for it.
             GetAliasedParameter = cs_get_aliased_parameter(arguments, index, own) -> Any, Allocates;
             SetAliasedParameter = cs_set_aliased_parameter(arguments, index, value) -> Undefined, Allocates;
             /// Names a new closure after a computed key. `prefix` is `""`, `"get "` or `"set "`.
@@ -74,6 +75,8 @@ macro_rules! for_each_helper {
 
             /// `__proto__: value` in an object literal.
             SetLiteralPrototype = cs_set_literal_prototype(object, prototype) -> Undefined, Throws;
+            /// `{ ...source }`.
+            SpreadObject = cs_spread_object(source) -> Object, Throws;
             /// CopyDataProperties. `excluded` is an array of keys, or `undefined`.
             CopyProperties = cs_copy_properties(target, source, excluded) -> Undefined, Throws;
             /// Adds a value or a hole to an array that the program has not seen yet.

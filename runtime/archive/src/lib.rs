@@ -8,6 +8,7 @@ use chad_collections as _;
 use chad_encoding as _;
 use chad_inspect as _;
 use chad_json as _;
+use chad_language as _;
 use chad_math as _;
 use chad_number as _;
 use chad_objects as _;

@@ -76,14 +76,13 @@ pub struct Variable {
     /// It may be read before it is ready.
     pub read_early: bool,
     pub hint: Option<Hint>,
-    /// For a parameter that `arguments` aliases: that object, the number of arguments, and the position.
+    /// For a parameter that `arguments` aliases: that object, and the position in it.
     pub alias: Option<Alias>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Alias {
     pub arguments: VariableIndex,
-    pub count: VariableIndex,
     pub position: usize,
 }
 

@@ -377,14 +377,13 @@ impl<'a> Lowerer<'a, '_> {
             return None;
         }
         let callee = if is_mapped { self.function.builder.callee() } else { self.undefined() };
-        let length = aliases.then(|| self.get_named(values, "length"));
-        let object = self.helper(Helper::NewArguments, &[values, callee]);
+        let object =
+            self.helper(if aliases { Helper::NewAliasedArguments } else { Helper::NewArguments }, &[values, callee]);
         self.store_variable(variable, object);
-        let length = length?;
-        let (arguments, count) = (self.hidden_variable("arguments"), self.hidden_variable("arguments.length"));
+        // The program may assign to `arguments` itself.
+        let arguments = aliases.then(|| self.hidden_variable("arguments"))?;
         self.store_variable(arguments, object);
-        self.store_variable(count, length);
-        Some(Alias { arguments, count, position: 0 })
+        Some(Alias { arguments, position: 0 })
     }
 
     fn begin_constructor(&mut self, class: &Rc<ClassPlan<'a>>) {

@@ -115,8 +115,13 @@ impl<'a> Lowerer<'a, '_> {
                 PropOrSpread::Prop(property) => self.literal_property(&mut partial, property, home),
                 PropOrSpread::Spread(spread) => {
                     let source = self.expression(&spread.expr);
-                    let args = [self.allocated(&mut partial), source, self.undefined()];
-                    self.emit_at(spread.expr.span_lo(), Op::Helper(Helper::CopyProperties), &args);
+                    self.locate(spread.expr.span_lo());
+                    if partial.object.is_none() && partial.keys.is_empty() {
+                        partial.object = Some(self.helper(Helper::SpreadObject, &[source]));
+                    } else {
+                        let args = [self.allocated(&mut partial), source, self.undefined()];
+                        self.helper(Helper::CopyProperties, &args);
+                    }
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Opens scopes, declares variables, and reads and writes them.
 
 use chad_abi::helpers::Helper;
-use chad_ir::{CompareOp, Constant, Op, Value};
+use chad_ir::{Constant, Op, Value};
 use swc_core::atoms::Atom;
 use swc_core::common::SyntaxContext;
 use swc_core::ecma::ast::Ident;
@@ -181,15 +181,9 @@ impl Lowerer<'_, '_> {
         checked
     }
 
-    /// Only the parameters that were passed are aliased.
     fn through_alias(&mut self, alias: Alias, helper: Helper, value: Value) -> Value {
-        let (position, count) = (self.number(alias.position as f64), self.load_variable(alias.count));
-        let passed = self.emit(Op::Compare(CompareOp::Less), &[position, count]);
-        let access = |this: &mut Self| {
-            let arguments = this.load_variable(alias.arguments);
-            this.helper(helper, &[arguments, position, value])
-        };
-        self.select(passed, access, |_| value)
+        let args = [self.load_variable(alias.arguments), self.number(alias.position as f64), value];
+        self.helper(helper, &args)
     }
 
     pub(super) fn store_variable(&mut self, variable: VariableIndex, value: Value) {

@@ -4,6 +4,10 @@ use crate::{Content, Key, Object, Throw, Value, owners, type_error};
 
 #[cold]
 pub fn missing_private(key: Key, verb: &str, preposition: &str) -> Throw {
+    // The brand that stands for a class's private methods is named after the class.
+    if Value::describe(key.to_value()).unit_at(0) != Some(u16::from(b'#')) {
+        return type_error!("Receiver must be an instance of class ", key);
+    }
     type_error!("Cannot ", verb, " private member ", key, " ", preposition, " an object whose class did not declare it")
 }
 
