@@ -1,10 +1,14 @@
 //! From source files to object files.
 
+use crate::Reported;
 use crate::arguments::{Compile, Source};
+use crate::disk::WithoutOutputs;
 use crate::output::Outputs;
-use anyhow::{Result, bail};
+use anyhow::Result;
+use chad_frontend::Diagnostic;
 use chad_ir::Program;
 use chad_optimizer::Level;
+use chad_sdk::status;
 use chad_target::{Os, Platform};
 use std::path::PathBuf;
 
@@ -31,8 +35,14 @@ pub fn analyze(source: &Source, outputs: &Outputs, mut observer: impl FnMut(&str
     Ok(Analyzed { program, inputs })
 }
 
-fn load(_: &Source, _: &Outputs) -> Result<Analyzed> {
-    bail!("this build of chad has no front end")
+fn load(source: &Source, outputs: &Outputs) -> Result<Analyzed> {
+    let show = |diagnostics: &[Diagnostic]| diagnostics.iter().for_each(|one| status(one.to_string().trim_end()));
+    let loaded = chad_frontend::load(&source.entry, &WithoutOutputs::new(outputs)).map_err(|diagnostics| {
+        show(&diagnostics);
+        Reported
+    })?;
+    show(&loaded.warnings);
+    Ok(Analyzed { program: loaded.program, inputs: loaded.inputs })
 }
 
 /// Stops at the stage that broke the IR, before a later one trips over it.

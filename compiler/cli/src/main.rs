@@ -3,6 +3,7 @@
 mod arguments;
 mod build;
 mod compile;
+mod disk;
 mod doctor;
 mod ir;
 mod output;
