@@ -12,6 +12,7 @@ use chad_language as _;
 use chad_math as _;
 use chad_number as _;
 use chad_objects as _;
+use chad_regexp as _;
 use chad_string as _;
 
 #[unsafe(no_mangle)]

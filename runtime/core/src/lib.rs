@@ -115,7 +115,7 @@ pub use self::iterator::{Iter, Step, iterator_result, step_opened, unpack_iterat
 pub use self::key::{Key, StaticKey};
 pub use self::list::{Item, List};
 pub use self::native::{Args, Native, incompatible_receiver};
-pub use self::object::{Attributes, Content, Descriptor, Integrity, Object, Property, ReadCache, WriteCache};
+pub use self::object::{Attributes, Content, Descriptor, Integrity, Object, Property, ReadCache, Stencil, WriteCache};
 pub use self::operators::Operator;
 pub use self::state::{Protector, assets, check_stack, fatal, find_asset, initialize, run_modules};
 pub use self::string::{JsString, StringBuilder, Units};

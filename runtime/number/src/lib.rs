@@ -98,7 +98,7 @@ pub fn this_number(args: &Args, method: &str) -> JsResult<f64> {
 pub fn to_radix(value: Value) -> JsResult<u32> {
     let radix = value.defined().map_or(Ok(10.0), Value::to_integer)?;
     if !(2.0..=36.0).contains(&radix) {
-        return Err(range_error!("toString() radix must be between 2 and 36"));
+        return Err(range_error!("toString() radix argument must be between 2 and 36"));
     }
     Ok(radix as u32)
 }

@@ -10,6 +10,7 @@ pub(crate) mod named;
 pub(crate) mod property;
 mod refusal;
 pub(crate) mod shape;
+mod stencil;
 
 use chad_abi::cell::{self, Header};
 use chad_abi::program::{Layout, inline_capacity};
@@ -17,6 +18,7 @@ use chad_abi::program::{Layout, inline_capacity};
 pub use cache::{ReadCache, WriteCache};
 pub use internal::Integrity;
 pub use property::{Attributes, Content, Descriptor, Property};
+pub use stencil::Stencil;
 
 use self::named::Origin;
 use self::shape::Shape;
