@@ -2,9 +2,11 @@
 #![allow(unsafe_code)]
 
 use chad_arrays as _;
+use chad_bigint as _;
 use chad_buffers as _;
 use chad_clone as _;
 use chad_collections as _;
+use chad_date as _;
 use chad_encoding as _;
 use chad_inspect as _;
 use chad_json as _;

@@ -51,7 +51,7 @@ pub fn source(args: &Args) -> JsResult {
 }
 
 /// EscapeRegExpPattern: the source as a literal could hold it.
-fn escape_source(source: JsString) -> JsResult<JsString> {
+pub fn escape_source(source: JsString) -> JsResult<JsString> {
     if source.is_empty() {
         return Ok(string!("(?:)"));
     }

@@ -13,8 +13,8 @@ mod split;
 mod strings;
 
 use chad_core::{
-    Args, Attributes, Host, JsResult, JsString, Member, Object, Protector, SharedFunction, StaticKey, Stencil,
-    Template, Value, get, helpers, members, owner, payload, set, trace_fields, type_error,
+    Args, Attributes, Class, Host, JsResult, JsString, Member, Object, Protector, Reveal, SharedFunction, StaticKey,
+    Stencil, Template, Throw, Value, get, helpers, members, owner, payload, set, trace_fields, type_error,
 };
 use chad_pattern::Flags;
 use chad_string::is_regexp;
@@ -25,7 +25,15 @@ struct RegExp {
     compiled: Host<Compiled>,
 }
 trace_fields!(RegExp: compiled);
-payload!(RegExp, "RegExp");
+payload!(RegExp = Class::new("RegExp").revealing());
+
+impl Reveal for RegExp {
+    fn reveal(&self) -> [Value; 2] {
+        let compiled = self.compiled.borrow();
+        let source = accessors::escape_source(compiled.source).map_err(Throw::catch).unwrap_or(compiled.source);
+        [source.into(), accessors::letters(compiled.program.flags).into()]
+    }
+}
 
 static LAST_INDEX: StaticKey = StaticKey::atom("lastIndex");
 static INSTANCE: Stencil<1> = Stencil::new([&LAST_INDEX], Attributes::WRITABLE);
@@ -126,7 +134,7 @@ fn receiver_and_text(args: &Args, method: &str) -> JsResult<(Object, JsString)> 
 }
 
 /// The source and the flags of a regular expression, as they were given.
-pub fn source_and_flags(value: Value) -> Option<(JsString, JsString)> {
+fn source_and_flags(value: Value) -> Option<(JsString, JsString)> {
     let compiled = pattern_of(value)?;
     let compiled = compiled.borrow();
     Some((compiled.source, compiled.flags))
