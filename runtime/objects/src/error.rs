@@ -134,7 +134,7 @@ fn to_string(args: &Args) -> JsResult {
 }
 
 fn capture_stack_trace(args: &Args) -> JsResult {
-    let object = args.at(0).as_object().filter(|object| object.downcast::<crate::Proxy>().is_none());
+    let object = args.at(0).as_object().filter(|object| object.class_name() != Some("Proxy"));
     let object = object.ok_or_else(|| type_error!("Invalid argument ", args.at(0)))?;
     let stack = Descriptor::data(capture_stack(object).into(), Attributes::HIDDEN);
     object.define_property(key!("stack"), &stack).map(Value::from)

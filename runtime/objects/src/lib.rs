@@ -16,4 +16,3 @@ pub use self::error::{
 pub use self::function::{FUNCTION, refuse_code_from_text};
 pub use self::object::OBJECT;
 pub use self::object_prototype::object_to_string;
-pub use self::proxy::Proxy;
