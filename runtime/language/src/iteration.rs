@@ -30,7 +30,7 @@ fn close_and_throw(iterator: Value, error: Value) -> Throw {
 }
 
 /// CreateAsyncFromSyncIterator. Only lowered code sees it, so its methods are its own.
-fn wrap(iterator: Object) -> JsResult<Object> {
+pub fn wrap(iterator: Object) -> JsResult<Object> {
     let captures = [iterator.into(), get!(iterator, "next")?];
     let wrapper = Object::with_prototype(None);
     wrapper.init(key!("next"), Function::new(JsString::empty(), 1, &captures, |args: &Args| settle(next(args))));

@@ -1,7 +1,10 @@
 //! The functions of `chad_abi::helpers`: the rarer parts of the language, which lowered code calls.
 
 mod arguments;
+mod array_from_async;
+mod awaiting;
 mod classes;
+mod disposable_stack;
 mod disposal;
 mod for_in;
 mod iteration;

@@ -195,7 +195,7 @@ impl Promise {
     }
 
     #[inline]
-    pub(crate) fn complete(self, result: JsResult) {
+    pub fn complete(self, result: JsResult) {
         match result {
             Ok(value) => self.resolve(value),
             Err(thrown) => self.reject(thrown.catch()),
