@@ -199,6 +199,7 @@ impl<'c> Data<'_, 'c> {
             .pointer(offset_of!(program::Program, globals), self.datum(Datum::Globals))
             .word(offset_of!(program::Program, global_count), program.globals.len() as u64)
             .pointer(offset_of!(program::Program, atoms), self.read_only(self.pointer_array(&table)))
+            .word(offset_of!(program::Program, entry_is_commonjs), program.entry_is_commonjs.into())
             .word(offset_of!(program::Program, atom_mask), mask as u64)
             .pointer(
                 offset_of!(program::Program, assets),

@@ -111,6 +111,7 @@ pub struct Program {
     /// With distinct keys.
     pub assets: Vec<Asset>,
     pub reach: Reach,
+    pub entry_is_commonjs: bool,
     literal_layouts: FxHashMap<Vec<Key>, LayoutId>,
 }
 
@@ -134,6 +135,7 @@ impl Default for Program {
             inlinings: IdMap::default(),
             assets: Vec::new(),
             reach: Reach::default(),
+            entry_is_commonjs: false,
             literal_layouts: FxHashMap::default(),
         }
     }

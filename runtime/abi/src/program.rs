@@ -41,6 +41,8 @@ pub struct Program {
     /// The bytes of the `trace::Table`.
     pub trace: *const u8,
     pub trace_length: usize,
+    /// One if the entry is a CommonJS module, whose ticks come before its microtasks. Otherwise zero.
+    pub entry_is_commonjs: usize,
 }
 
 #[repr(C)]

@@ -18,6 +18,7 @@ use chad_regexp as _;
 use chad_string as _;
 
 #[unsafe(no_mangle)]
-pub extern "C" fn main() -> i32 {
-    chad_host::run()
+extern "C" fn main(_count: i32, arguments: *const *const std::ffi::c_char) -> i32 {
+    // SAFETY: it is what the C library passes to `main`.
+    chad_host::run(unsafe { chad_host::system::Arguments::new(arguments) })
 }

@@ -74,6 +74,10 @@ pub fn run_modules() -> JsResult {
     Value::from_returned((program().main)(UNDEFINED, UNDEFINED, 0, [].as_ptr(), UNDEFINED))
 }
 
+pub fn entry_is_commonjs() -> bool {
+    program().entry_is_commonjs != 0
+}
+
 /// The embedded files as keys and contents, sorted by key.
 pub fn assets() -> impl ExactSizeIterator<Item = (&'static [u8], &'static [u8])> {
     slice_or_empty(program().assets, program().asset_count).iter().map(asset_parts)

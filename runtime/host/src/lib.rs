@@ -1,18 +1,23 @@
 //! What surrounds the language: the event loop, timers, output, `console` and `process`.
 
-mod console;
+mod assets;
+mod clock;
+pub mod console;
+pub mod encoding;
+pub mod errors;
+pub mod event_loop;
+mod immediates;
+mod lifetime;
 pub mod output;
+pub mod process;
+pub mod system;
+mod timers;
 
-use chad_core::*;
-use output::Stream;
+use chad_core::{Member, members, owners};
 
-/// Runs the program to its end.
-pub fn run() -> ! {
-    output::ignore_broken_pipes();
-    let outcome = initialize(|| {
-        let result = run_modules().and_then(|_| chad_tasks::run_microtasks());
-        result.map_err(|thrown| output::write_line(Stream::Error, thrown.catch().describe()))
-    });
-    output::flush();
-    std::process::exit(i32::from(outcome.is_err()))
+pub use self::lifetime::{exit, run};
+
+members! { Global:
+    "globalThis" => Member::builtin(&owners::GLOBAL),
+    "global" => Member::builtin(&owners::GLOBAL).enumerable(),
 }

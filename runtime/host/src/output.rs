@@ -131,16 +131,21 @@ pub(crate) fn flush_before_waiting() {
 fn decide_on_buffering() -> bool {
     let may_buffer = !Stream::Output.is_terminal();
     MAY_BUFFER.set(Some(may_buffer));
-    if may_buffer {
+    guard_against_signals();
+    may_buffer
+}
+
+/// Once there is a buffer, has it emptied by each signal that would end the process.
+pub(crate) fn guard_against_signals() {
+    if MAY_BUFFER.get() == Some(true) {
         [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS]
             .into_iter()
             .for_each(flush_on_signal);
     }
-    may_buffer
 }
 
 /// It leaves a signal alone that is ignored or handled already.
-pub(crate) fn flush_on_signal(signal: i32) {
+fn flush_on_signal(signal: i32) {
     extern "C" fn flush_and_die(signal: i32) {
         // A pipe that is ready takes this much without blocking.
         for part in take_buffered().chunks(libc::PIPE_BUF) {

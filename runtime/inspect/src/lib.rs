@@ -39,6 +39,11 @@ fn inspect_function() -> Value {
     })
 }
 
+/// The columns that a string takes on a terminal, its control sequences aside.
+pub fn display_width(string: chad_core::JsString) -> usize {
+    text![string].width(true)
+}
+
 /// Past so many code units at one indentation, objects are no longer opened.
 const BUDGET: usize = 1 << 27;
 

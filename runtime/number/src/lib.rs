@@ -12,13 +12,14 @@ use chad_core::{
 };
 
 pub use self::decimal::Decimal;
+pub use self::parse::{parse_float, parse_int};
 
 owner! {
     static NUMBER: Number = Template::constructor("Number", 1, construct, &NUMBER_PROTOTYPE).protected_by(Protector::NUMBER);
 }
 
-static PARSE_FLOAT: SharedFunction = SharedFunction::new("parseFloat", 1, parse::parse_float);
-static PARSE_INT: SharedFunction = SharedFunction::new("parseInt", 2, parse::parse_int);
+static PARSE_FLOAT: SharedFunction = SharedFunction::new("parseFloat", 1, |args: &Args| parse_float(args.at(0)));
+static PARSE_INT: SharedFunction = SharedFunction::new("parseInt", 2, |args: &Args| parse_int(args.at(0), args.at(1)));
 
 members! { Global:
     "Number" => Member::builtin(&NUMBER).protected_by(Protector::NUMBER),

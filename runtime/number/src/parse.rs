@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use chad_core::number::{is_whitespace, parse_decimal, parse_power_of_two};
-use chad_core::{Args, JsResult, Units, Value};
+use chad_core::{JsResult, Units, Value};
 
 /// What follows the leading space, for at least as long as it could be a number.
 fn candidate(units: Units<'_>) -> Cow<'_, [u8]> {
@@ -25,12 +25,12 @@ fn split_sign(text: &[u8]) -> (f64, &[u8]) {
     }
 }
 
-pub fn parse_float(args: &Args) -> JsResult {
+pub fn parse_float(value: Value) -> JsResult {
     // Every number but minus zero reads back as itself.
-    if let Some(number) = args.at(0).as_number() {
+    if let Some(number) = value.as_number() {
         return Ok((number + 0.0).into());
     }
-    let string = args.at(0).to_js_string()?;
+    let string = value.to_js_string()?;
     let text = candidate(string.units());
     let (sign, text) = split_sign(&text);
     if text.starts_with(b"Infinity") {
@@ -49,9 +49,9 @@ pub fn parse_float(args: &Args) -> JsResult {
     Ok(parse_decimal(&text[..end]).map_or(Value::NAN, |size| (sign * size).into()))
 }
 
-pub fn parse_int(args: &Args) -> JsResult {
-    let string = args.at(0).to_js_string()?;
-    let mut radix = args.at(1).defined().map_or(Ok(0), Value::to_uint32)?;
+pub fn parse_int(value: Value, radix: Value) -> JsResult {
+    let string = value.to_js_string()?;
+    let mut radix = radix.defined().map_or(Ok(0), Value::to_uint32)?;
     let text = candidate(string.units());
     let (sign, mut text) = split_sign(&text);
     if let (0 | 16, [b'0', b'x' | b'X', rest @ ..]) = (radix, text) {

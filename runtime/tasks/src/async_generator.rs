@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use chad_core::*;
 
 use crate::async_function::{frame_of, run_past_awaits};
+use crate::function_classes::link;
 use crate::generator::method_name;
 use crate::promise::Reaction;
 use crate::queue::Settled;
@@ -40,7 +41,10 @@ runtime_functions! {
     }
 }
 
+members! { AsyncIteratorPrototype: [asyncIterator] => Member::method(0, |args: &Args| Ok(args.this)) }
+
 members! { AsyncGeneratorPrototype:
+    always "constructor" => link(&owners::ASYNC_GENERATOR_FUNCTION_PROTOTYPE),
     always "next" => Member::method(1, |args: &Args| request(args, Resume::Next)),
     always "return" => Member::method(1, |args: &Args| request(args, Resume::Return)),
     always "throw" => Member::method(1, |args: &Args| request(args, Resume::Throw)),

@@ -11,6 +11,7 @@ use crate::{Capability, PROMISE, Promise, promise_resolve};
 members! { Promise:
     "all" => Member::method(1, |args: &Args| combine(args, &ALL)),
     "allSettled" => Member::method(1, |args: &Args| combine(args, &ALL_SETTLED)),
+    "any" => Member::method(1, |args: &Args| combine(args, &ANY)),
     "race" => Member::method(1, |args: &Args| combine(args, &RACE)),
 }
 
@@ -35,6 +36,14 @@ static ALL_SETTLED: Rules = Rules {
         Some(|reason| outcome(string!("rejected"), key!("reason"), reason)),
     ],
     finish: Some(|outcomes| Ok(outcomes.into())),
+};
+
+static ANY: Rules = Rules {
+    name: "Promise.any",
+    record: [None, Some(|reason| reason)],
+    finish: Some(|reasons| {
+        Err(throw(chad_objects::new_aggregate_error(reasons, string!("All promises were rejected"))))
+    }),
 };
 
 static RACE: Rules = Rules { name: "Promise.race", record: [None, None], finish: None };

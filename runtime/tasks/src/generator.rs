@@ -3,6 +3,7 @@
 use chad_core::*;
 
 use crate::async_function::frame_of;
+use crate::function_classes::link;
 
 #[derive(Clone, Copy)]
 enum Stage {
@@ -28,6 +29,7 @@ runtime_functions! {
 }
 
 members! { GeneratorPrototype:
+    always "constructor" => link(&owners::GENERATOR_FUNCTION_PROTOTYPE),
     always "next" => Member::stepping(1, |args: &Args| answer(args, Resume::Next), step),
     always "return" => Member::method(1, |args: &Args| answer(args, Resume::Return)),
     always "throw" => Member::method(1, |args: &Args| answer(args, Resume::Throw)),

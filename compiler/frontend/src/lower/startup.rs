@@ -40,6 +40,7 @@ pub fn lower_program(graph: &mut Graph) -> Program {
     }
     linker.program.main =
         linker.top_function(Graph::ENTRY, &Hints::default(), 0, |main| main.start(&plan, &namespaces));
+    linker.program.entry_is_commonjs = linker.graph.modules[Graph::ENTRY].format != Format::EsModule;
     linker.program
 }
 

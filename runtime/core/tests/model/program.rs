@@ -31,6 +31,7 @@ static PROGRAM: Shared = Shared(Program {
     code_count: 0,
     trace: null(),
     trace_length: 0,
+    entry_is_commonjs: 0,
 });
 
 macro_rules! empty_tables {

@@ -1,0 +1,112 @@
+//! The arguments of `console.log` as one string, with their format specifiers.
+
+use chad_core::*;
+
+use super::inspect;
+use crate::output::Stream;
+
+const PERCENT: u16 = b'%' as u16;
+
+/// As `util.format`, in colour if it is meant for a stream that has them.
+pub fn format(values: &[Value], stream: Option<Stream>) -> JsResult<JsString> {
+    let show = |value: Value| value.as_string().map_or_else(|| inspect(value, stream, &[]), Ok);
+    let Some((&first, mut rest)) = values.split_first() else { return Ok(JsString::empty()) };
+    if rest.is_empty() {
+        return show(first);
+    }
+    let mut result = StringBuilder::new();
+    match first.as_string() {
+        Some(template) => rest = fill_in(template, rest, stream, &mut result)?,
+        None => result.push_string(show(first)?),
+    }
+    for &value in rest {
+        result.push_byte(b' ');
+        result.push_string(show(value)?);
+    }
+    result.finish()
+}
+
+/// Gives back the values that no specifier took.
+fn fill_in<'a>(
+    template: JsString,
+    mut values: &'a [Value],
+    stream: Option<Stream>,
+    result: &mut StringBuilder,
+) -> JsResult<&'a [Value]> {
+    let (units, mut copied, mut index) = (template.units(), 0, 0);
+    while let Some(specifier) = units.get(index + 1) {
+        if units.get(index) != Some(PERCENT) {
+            index += 1;
+            continue;
+        }
+        let replacement = match (u8::try_from(specifier), values) {
+            (Ok(b'%'), _) => Some(string!("%")),
+            (Ok(letter), [value, rest @ ..]) => convert(letter, *value, stream)?.inspect(|_| values = rest),
+            _ => None,
+        };
+        if let Some(replacement) = replacement {
+            result.push_units(units.slice(copied, index));
+            result.push_string(replacement);
+            copied = index + 2;
+        }
+        index += 2;
+    }
+    result.push_units(units.slice(copied, units.len()));
+    Ok(values)
+}
+
+/// `None` if the letter is no specifier.
+#[inline(never)]
+fn convert(letter: u8, value: Value, stream: Option<Stream>) -> JsResult<Option<JsString>> {
+    let plain = |value: Value| inspect(value, None, &[]);
+    Ok(Some(match letter {
+        b's' => match value.as_object() {
+            Some(object) if !object.is_callable() && has_builtin_to_string(object)? => {
+                inspect(value, None, &[(key!("depth"), 0.into())])?
+            }
+            None if !value.is_string() => plain(value)?,
+            _ => value.to_js_string()?,
+        },
+        b'd' | b'i' | b'f' if value.is_symbol() => string!("NaN"),
+        b'd' | b'i' if value.is_bigint() => plain(value)?,
+        b'd' => plain(value.to_number()?.into())?,
+        b'i' => plain(chad_number::parse_int(value, Value::UNDEFINED)?)?,
+        b'f' => plain(chad_number::parse_float(value)?)?,
+        b'j' => to_json(value)?,
+        b'O' => inspect(value, stream, &[])?,
+        b'o' => {
+            let more = [(key!("showHidden"), Value::TRUE), (key!("showProxy"), Value::TRUE), (key!("depth"), 4.into())];
+            inspect(value, stream, &more)?
+        }
+        b'c' => JsString::empty(),
+        _ => return Ok(None),
+    }))
+}
+
+fn to_json(value: Value) -> JsResult<JsString> {
+    const CIRCULAR: &str = "Converting circular structure";
+    let error = match chad_json::stringify(value, Value::UNDEFINED, Value::UNDEFINED) {
+        Ok(text) => return text.to_js_string(),
+        Err(thrown) => thrown.catch(),
+    };
+    match error.as_object().and_then(|error| error.get_data(key!("message"))?.as_string()) {
+        Some(text) if text.to_utf8().starts_with(CIRCULAR) => Ok(string!("[Circular]")),
+        _ => Err(throw(error)),
+    }
+}
+
+/// Whether the nearest `toString` or `Symbol.toPrimitive` is on the prototype of a built-in class, or there is none.
+fn has_builtin_to_string(object: Object) -> JsResult<bool> {
+    let mut next = Some(object);
+    while let Some(holder) = next {
+        for key in [key!("toString"), symbols::toPrimitive.key()] {
+            if holder.has_own_property(key)? && object.get(key)?.is_callable() {
+                let class = holder.get_own_data(key!("constructor")).and_then(Value::as_function);
+                let is_builtin = class.is_some_and(|class| class.function_kind() == FunctionKind::NativeConstructor);
+                return Ok(is_builtin && holder != object);
+            }
+        }
+        next = holder.prototype();
+    }
+    Ok(true)
+}

@@ -1,0 +1,122 @@
+//! Signals as events of `process`. The handler writes each to a pipe, which the event loop reads.
+#![allow(unsafe_code)]
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicI32, Ordering};
+
+use chad_core::*;
+use chad_tasks::Shared;
+
+use crate::event_loop::{self, Source};
+use crate::{errors, output, system};
+
+macro_rules! signals {
+    ($($name:ident)*) => {
+        pub static SIGNALS: &[(&str, i32)] = &[$((stringify!($name), libc::$name)),*];
+    };
+}
+signals! {
+    SIGHUP SIGINT SIGQUIT SIGILL SIGTRAP SIGABRT SIGBUS SIGFPE SIGKILL SIGUSR1 SIGSEGV SIGUSR2 SIGPIPE SIGALRM SIGTERM
+    SIGCHLD SIGCONT SIGSTOP SIGTSTP SIGTTIN SIGTTOU SIGURG SIGXCPU SIGXFSZ SIGVTALRM SIGPROF SIGWINCH SIGIO SIGSYS
+}
+
+static READ_END: Shared<Cell<Option<i32>>> = Shared::new(Cell::new(None));
+static WRITE_END: AtomicI32 = AtomicI32::new(-1);
+/// For each signal that is being caught, the handler that it had before.
+static REPLACED: Shared<[Cell<Option<libc::sigaction>>; 32]> = Shared::new([const { Cell::new(None) }; 32]);
+
+members! { Process: "kill" => Member::method(2, kill).enumerable() }
+
+fn number_of(name: Value) -> Option<i32> {
+    let name = name.as_string()?;
+    SIGNALS.iter().find(|signal| name.is(signal.0)).map(|signal| signal.1)
+}
+
+extern "C" fn forward(signal: i32) {
+    #[cfg(target_os = "linux")]
+    use libc::__errno_location as errno_location;
+    #[cfg(target_os = "macos")]
+    use libc::__error as errno_location;
+
+    // SAFETY: `write` may be called in a handler, and the interrupted code gets its `errno` back.
+    unsafe {
+        let errno = *errno_location();
+        libc::write(WRITE_END.load(Ordering::Relaxed), [signal as u8].as_ptr().cast(), 1);
+        *errno_location() = errno;
+    }
+}
+
+fn open_pipe() -> Result<(), i32> {
+    let mut ends = [0; 2];
+    // SAFETY: `pipe` writes two descriptors, and the requests to `fcntl` take plain numbers.
+    unsafe {
+        system::check(libc::pipe(ends.as_mut_ptr()))?;
+        for end in ends {
+            libc::fcntl(end, libc::F_SETFD, libc::FD_CLOEXEC);
+            libc::fcntl(end, libc::F_SETFL, libc::O_NONBLOCK);
+        }
+    }
+    READ_END.set(Some(ends[0]));
+    WRITE_END.store(ends[1], Ordering::Relaxed);
+    event_loop::add_source(Source { descriptor: ends[0], keeps_alive: || false, dispatch });
+    Ok(())
+}
+
+fn dispatch() {
+    let mut signals = [0u8; 64];
+    // SAFETY: the pointer and the length are those of the array.
+    let count = unsafe { libc::read(READ_END.get().unwrap_or(-1), signals.as_mut_ptr().cast(), signals.len()) };
+    for &signal in &signals[..count.max(0) as usize] {
+        if let Some(&(name, number)) = SIGNALS.iter().find(|known| known.1 == signal.into()) {
+            let name = Key::from(name).as_string().unwrap_or_else(JsString::empty);
+            event_loop::finish_callback(super::emit(name, &[name.into(), number.into()]));
+        }
+    }
+}
+
+/// If the event is a signal, has it delivered from now on.
+pub(super) fn catch(event: Value) -> JsResult<()> {
+    let Some(signal) = number_of(event).filter(|&signal| REPLACED[signal as usize].get().is_none()) else {
+        return Ok(());
+    };
+    let refuse = |errno| errors::failed_call(errno, "uv_signal_start");
+    if READ_END.get().is_none() {
+        open_pipe().map_err(refuse)?;
+    }
+    // SAFETY: zeros are a valid `sigaction`, and the handler calls only what is safe in one.
+    unsafe {
+        let [mut action, mut before]: [libc::sigaction; 2] = std::mem::zeroed();
+        (action.sa_sigaction, action.sa_flags) = (forward as extern "C" fn(i32) as usize, libc::SA_RESTART);
+        system::check(libc::sigaction(signal, &action, &mut before)).map_err(refuse)?;
+        REPLACED[signal as usize].set(Some(before));
+    }
+    Ok(())
+}
+
+/// If the event is a signal that is being caught, gives it its earlier action back.
+pub(super) fn release(event: Value) {
+    // Asking this first keeps the table of names out of a program that catches none.
+    if READ_END.get().is_some()
+        && let Some(signal) = number_of(event)
+        && let Some(before) = REPLACED[signal as usize].take()
+    {
+        // SAFETY: it is an action that the system gave.
+        unsafe { libc::sigaction(signal, &before, std::ptr::null_mut()) };
+        output::guard_against_signals();
+    }
+}
+
+fn kill(args: &Args) -> JsResult {
+    let process = args.at(0).as_string().map_or(args.at(0), |text| text.to_number().into());
+    let process = errors::require_integer("pid", process, i32::MIN.into(), i32::MAX.into())? as i32;
+    let signal = match args.at(1).defined() {
+        None => libc::SIGTERM,
+        Some(given) => given
+            .as_u32()
+            .map(|number| number as i32)
+            .or_else(|| number_of(given))
+            .ok_or_else(|| errors::coded("ERR_UNKNOWN_SIGNAL", type_error!("Unknown signal: ", given)))?,
+    };
+    output::flush();
+    system::send_signal(process, signal).map(|()| Value::TRUE).map_err(|errno| errors::failed_call(errno, "kill"))
+}
