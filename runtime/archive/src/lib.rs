@@ -9,6 +9,7 @@ use chad_collections as _;
 use chad_date as _;
 use chad_encoding as _;
 use chad_inspect as _;
+use chad_intl as _;
 use chad_json as _;
 use chad_language as _;
 use chad_math as _;

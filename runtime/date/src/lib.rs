@@ -17,6 +17,7 @@ use chad_core::{
 
 use self::calendar::{compose, time_clip};
 use self::format::Form;
+pub use self::format::push_padded;
 pub use self::zone::Zone;
 
 /// The time value, or NaN.
