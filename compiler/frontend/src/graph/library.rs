@@ -20,6 +20,14 @@ impl LibraryFile {
         Self::at(&format!("{folder}/{name}.ts"))
     }
 
+    /// The module whose default export is the global of this name.
+    pub fn global(name: &str) -> Option<Self> {
+        FILES
+            .iter()
+            .position(|(path, _)| path.strip_prefix("globals/").and_then(|file| file.strip_suffix(".ts")) == Some(name))
+            .map(Self)
+    }
+
     pub fn resolve(self, specifier: &str) -> Option<Self> {
         if !specifier.starts_with('.') {
             return Self::public(specifier);

@@ -168,10 +168,18 @@ impl Resolver {
         let Some(config) = found else { return Ok(Settings::default()) };
         files.inputs.insert(config.path.clone());
         let options = &config.compiler_options;
+        let legacy_decorators = options.experimental_decorators == Some(true);
+        // Decorators that were written for such a target rely on fields being assigned.
+        let year = options.target.as_deref().and_then(|target| target.get(2..)?.parse::<u32>().ok());
+        let is_old_target = year.is_some_and(|year| year < 2022);
         let jsx = options.jsx.as_deref().map(str::to_lowercase);
         Ok(Settings {
             drops_unused_imports: options.verbatim_module_syntax != Some(true),
-            assigns_fields: options.use_define_for_class_fields == Some(false),
+            assigns_fields: options
+                .use_define_for_class_fields
+                .map_or(legacy_decorators && is_old_target, |defines| !defines),
+            legacy_decorators,
+            decorator_metadata: options.emit_decorator_metadata == Some(true),
             classic_jsx: jsx.as_deref() == Some("react")
                 || options.jsx_factory.is_some() && options.jsx_import_source.is_none(),
             jsx_factory: options.jsx_factory.clone(),

@@ -11,6 +11,8 @@ use super::Lowerer;
 use super::describe::describe;
 use super::environment::NEVER;
 use super::references::Reference;
+use crate::syntax::decorators::TYPE_OF;
+use crate::syntax::is_named;
 
 /// A value, and the `this` that calling it would pass.
 #[derive(Clone, Copy)]
@@ -85,6 +87,12 @@ impl<'a> Lowerer<'a, '_> {
 
     pub(super) fn call(&mut self, call: &'a CallExpr) -> Value {
         match &call.callee {
+            Callee::Expr(callee) if is_named(callee, TYPE_OF) && !self.context.in_type => {
+                self.context.in_type = true;
+                let value = self.call(call);
+                self.context.in_type = false;
+                value
+            }
             Callee::Expr(callee) => self.embedding(callee, &call.args).unwrap_or_else(|| {
                 let callable = self.callee(callee);
                 self.finish_call(callable, callee, &call.args)
@@ -108,6 +116,10 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn new_expression(&mut self, new: &'a NewExpr) -> Value {
+        let head = std::iter::successors(Some(&*new.callee), |callee| Some(&*callee.as_member()?.obj)).last();
+        if head.and_then(Expr::as_call).is_some_and(|call| call.callee.is_import()) {
+            self.syntax_error(new.span.lo, "Cannot use new with import");
+        }
         let callee = self.expression(&new.callee);
         let arguments = self.arguments(new.args.as_deref().unwrap_or_default());
         self.locate(new.span.lo);

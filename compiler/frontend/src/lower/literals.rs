@@ -3,7 +3,7 @@
 use chad_abi::cell::MAX_INLINE_SLOTS;
 use chad_abi::helpers::Helper;
 use chad_ir::{Constant, Key, Op, Test, Value};
-use swc_core::common::Spanned;
+use swc_core::common::{BytePos, Spanned};
 use swc_core::ecma::ast::{
     ArrayLit, Expr, ExprOrSpread, Function, Lit, MethodKind, ObjectLit, Prop, PropName, PropOrSpread, TaggedTpl, Tpl,
 };
@@ -13,6 +13,7 @@ use super::describe::{describe, describe_iterable};
 use super::environment::VariableIndex;
 use super::functions::Name;
 use super::references::PropertyKey;
+use crate::syntax::{is_key, tokens};
 
 /// An object literal under way. It is allocated as late as possible, so that it starts with the most keys in place.
 #[derive(Default)]
@@ -23,18 +24,11 @@ struct PartialObject {
     has_prototype: bool,
 }
 
-fn is_proto_key(name: &PropName) -> bool {
-    match name {
-        PropName::Ident(name) => name.sym == "__proto__",
-        PropName::Str(name) => name.value == "__proto__",
-        PropName::Num(_) | PropName::Computed(_) | PropName::BigInt(_) => false,
-    }
-}
-
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn literal(&mut self, literal: &Lit) -> Value {
         match literal {
             Lit::Str(text) => {
+                self.check_escapes(text.span.lo, text.raw.as_deref().unwrap_or_default(), !self.context.strict);
                 let text = self.intern_literal(&text.value);
                 self.constant(Constant::String(text))
             }
@@ -46,10 +40,23 @@ impl<'a> Lowerer<'a, '_> {
                 self.helper(Helper::NewBigInt, &[digits])
             }
             Lit::Regex(regex) => {
+                if let Err(message) = tokens::check_regexp(&regex.exp, &regex.flags) {
+                    self.syntax_error(regex.span.lo, message);
+                }
                 let args = [self.string(&regex.exp), self.string(&regex.flags)];
                 self.emit_at(regex.span.lo, Op::Helper(Helper::NewRegExp), &args)
             }
             Lit::JSXText(text) => self.unsupported(text.span.lo, "this JSX"),
+        }
+    }
+
+    fn check_escapes(&mut self, position: BytePos, raw: &str, allows_octal: bool) {
+        // A string in JSX has no escapes, and the transform has made it anew.
+        let is_written = || self.linker.graph.files.text_from(self.module_file(), position).starts_with(raw);
+        if let Err(message) = tokens::check_escapes(raw, allows_octal)
+            && is_written()
+        {
+            self.syntax_error(position, message);
         }
     }
 
@@ -142,7 +149,9 @@ impl<'a> Lowerer<'a, '_> {
                 let (key, value) = (self.named_key(&ident.sym), self.get(&reference));
                 return self.add_property(partial, key, value);
             }
-            Prop::KeyValue(it) if is_proto_key(&it.key) => return self.literal_prototype(partial, &it.key, &it.value),
+            Prop::KeyValue(it) if is_key(&it.key, "__proto__") => {
+                return self.literal_prototype(partial, &it.key, &it.value);
+            }
             Prop::KeyValue(it) => {
                 let key = self.property_name(&it.key);
                 let value = self.named_expression(&it.value, self.name_of(key));
@@ -196,6 +205,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn template(&mut self, template: &'a Tpl) -> Value {
         let mut parts = Vec::new();
         for (index, quasi) in template.quasis.iter().enumerate() {
+            self.check_escapes(quasi.span.lo, &quasi.raw, false);
             match &quasi.cooked {
                 Some(text) if text.is_empty() && !template.exprs.is_empty() => {}
                 Some(text) => {

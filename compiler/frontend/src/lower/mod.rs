@@ -16,6 +16,7 @@ mod loops;
 mod module;
 mod patterns;
 mod placement;
+mod private;
 mod references;
 mod startup;
 mod statements;
@@ -29,11 +30,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use swc_core::atoms::Atom;
 use swc_core::common::BytePos;
 
-use self::classes::{ClassPlan, PrivateNames};
+use self::classes::ClassPlan;
 use self::control::Control;
 use self::environment::{Environment, FrameIndex, ScopeIndex, VariableIndex};
+use self::private::PrivateNames;
 use crate::graph::{Graph, ModuleId};
-use crate::syntax::Hints;
+use crate::syntax::{Hints, Import};
 
 pub use self::startup::lower_program;
 
@@ -50,6 +52,8 @@ struct Linker<'g> {
     records: BTreeMap<ModuleId, GlobalId>,
     /// Modules of the library that lowered code relies on, and that run before all others.
     prelude: Vec<ModuleId>,
+    /// Those among them whose default export is a global, with its name.
+    library_globals: BTreeMap<ModuleId, String>,
     /// The functions and the `var`s at the top of modules in a cycle, which exist before any module runs.
     hoisted: Vec<(GlobalId, Option<FuncId>)>,
     assets: assets::Assets,
@@ -67,6 +71,8 @@ struct Lowerer<'a, 'g> {
     context: Context<'a>,
     /// The functions in blocks that sloppy code also sees as a `var`.
     block_functions_as_vars: FxHashSet<BytePos>,
+    /// The imports of a TypeScript module that name no value.
+    possible_types: FxHashMap<VariableIndex, Import>,
 }
 
 /// The function being lowered.
@@ -89,6 +95,8 @@ struct Context<'a> {
     receiver: Receiver<'a>,
     private_names: Option<Rc<PrivateNames>>,
     in_with: bool,
+    /// The code was a type annotation, and is read for a decorator's metadata.
+    in_type: bool,
 }
 
 /// What an arrow function takes from the function around it.

@@ -2,23 +2,24 @@
 
 use chad_abi::program::FunctionKind;
 use chad_ir::{CoroutineKind, FuncId, Function, Key, Op, Value};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use swc_core::atoms::Atom;
 use swc_core::common::BytePos;
 use swc_core::ecma::ast::{self, Expr, ExprOrSpread, ImportPhase, MemberExpr, MemberProp, MetaPropKind, Stmt};
 
 use super::calls::Callable;
 use super::declarations::{VarScan, declarations_in};
-use super::environment::{Environment, Kind, NEVER, Place};
+use super::environment::{Environment, Kind, NEVER, Place, VariableIndex};
 use super::{Context, FunctionState, Linker, Lowerer, Receiver, placement};
 use crate::diagnostic::Code;
-use crate::graph::{Binding, Format, Graph, ModuleId, Origin, Unbound};
+use crate::graph::{Binding, Format, Graph, LibraryFile, ModuleId, Origin, Unbound};
 use crate::syntax::{Export, Hints, Import, has_use_strict, literal_text};
 
 /// What the loader passes to a CommonJS module.
 const COMMONJS_PARAMETERS: [&str; 5] = ["exports", "require", "module", "__filename", "__dirname"];
 
 pub const COMMONJS: &str = "internal/modules/commonjs.ts";
+pub const DECORATORS: &str = "internal/decorators/index.ts";
 pub const EVALUATION: &str = "internal/modules/evaluation.ts";
 pub const RECORDS: &str = "internal/modules/records.ts";
 
@@ -35,11 +36,25 @@ impl<'g> Linker<'g> {
         let function = Function::new(self.program.strings.intern(""), FunctionKind::Method, params);
         let function = FunctionState::open(function, &mut self.program, &mut environment);
         let scope = environment.open_scope(None, function.frame, true);
-        let context =
-            Context { scope, strict: true, receiver: Receiver::default(), private_names: None, in_with: false };
-        let block_functions_as_vars = FxHashSet::default();
-        let mut lowerer =
-            Lowerer { linker: self, module, hints, environment, function, context, block_functions_as_vars };
+        let context = Context {
+            scope,
+            strict: true,
+            receiver: Receiver::default(),
+            private_names: None,
+            in_with: false,
+            in_type: false,
+        };
+
+        let mut lowerer = Lowerer {
+            linker: self,
+            module,
+            hints,
+            environment,
+            function,
+            context,
+            block_functions_as_vars: FxHashSet::default(),
+            possible_types: FxHashMap::default(),
+        };
         fill(&mut lowerer);
         let undefined = lowerer.undefined();
         lowerer.function.builder.ret(undefined);
@@ -89,14 +104,14 @@ impl<'a> Lowerer<'a, '_> {
         let scope = self.open_var_scope();
         for (local, import) in &imports {
             let binding = self.linker.graph.resolve_import(self.module, import);
-            // TypeScript keeps "import { T } from ...; export { T }", where T may be a type.
-            let passed_on = |it: &Export| matches!(it, Export::Foreign(other) if other.position == import.position);
-            let may_be_type =
-                binding == Err(Unbound::Missing) && self.may_be_type(import) && exports.iter().any(passed_on);
-            if let Some(fault) = binding.as_ref().err().filter(|_| !may_be_type) {
-                self.report_unbound(import, fault);
+            let variable = self.declare(local, Kind::Import(binding.as_ref().ok().cloned()));
+            match binding {
+                Err(Unbound::Missing) if self.may_be_type(import) => {
+                    _ = self.possible_types.insert(variable, import.clone())
+                }
+                Err(fault) => self.report_unbound(import, &fault),
+                Ok(_) => {}
             }
-            self.declare(local, Kind::Import(binding.ok()));
         }
         let declarations = declarations_in(statements);
         self.declare_vars(&VarScan::of_body(statements));
@@ -140,6 +155,25 @@ impl<'a> Lowerer<'a, '_> {
                 Err(fault) => self.report_unbound(import, &fault),
                 Ok(_) => {}
             },
+        }
+    }
+
+    /// An import that names nothing is an error once it is used as a value.
+    pub(super) fn load_unbound(&mut self, variable: VariableIndex) -> Value {
+        if let Some(import) = self.possible_types.get(&variable).filter(|_| !self.context.in_type).cloned() {
+            self.report_unbound(&import, &Unbound::Missing);
+        }
+        self.undefined()
+    }
+
+    /// A global that the library has is compiled in wherever its name occurs.
+    pub(super) fn link_global(&mut self, name: &str) {
+        let Some(file) = LibraryFile::global(name) else { return };
+        let module = self.linker.add_to_prelude(file.path());
+        self.linker.library_globals.insert(module, name.to_owned());
+        let user = &mut self.linker.graph.modules[self.module];
+        if matches!(user.origin, Origin::Library(_)) && !user.dependencies.contains(&module) {
+            user.dependencies.push(module);
         }
     }
 

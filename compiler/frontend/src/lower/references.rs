@@ -7,8 +7,9 @@ use swc_core::common::{BytePos, Spanned};
 use swc_core::ecma::ast::{Expr, Ident, Lit, MemberExpr, MemberProp, PropName, SuperProp, SuperPropExpr};
 
 use super::Lowerer;
-use super::classes::PrivateMember;
 use super::environment::VariableIndex;
+use super::module::DECORATORS;
+use super::private::PrivateMember;
 
 #[derive(Clone, Copy)]
 pub enum PropertyKey {
@@ -172,6 +173,11 @@ impl<'a> Lowerer<'a, '_> {
 
     /// `base` is the value of the member's object.
     pub(super) fn member_of(&mut self, base: Value, member: &'a MemberExpr) -> Reference {
+        if let (Expr::Ident(object), MemberProp::Ident(name)) = (member.obj.unwrap_parens(), &member.prop)
+            && matches!(&*object.sym, "globalThis" | "global")
+        {
+            self.link_global(&name.sym);
+        }
         let target = match &member.prop {
             MemberProp::Ident(name) => Referent::Property { base, key: self.named_key(&name.sym) },
             MemberProp::Computed(computed) => Referent::Property { base, key: self.computed_key(&computed.expr) },
@@ -267,7 +273,9 @@ impl<'a> Lowerer<'a, '_> {
             "undefined" => self.undefined(),
             "NaN" => self.number(f64::NAN),
             "Infinity" => self.number(f64::INFINITY),
+            _ if let Some(function) = name.strip_prefix('%') => self.library_export(DECORATORS, function),
             _ => {
+                self.link_global(name);
                 let name = self.intern(name);
                 self.emit(Op::GetGlobal { name, lenient }, &[])
             }

@@ -24,6 +24,7 @@ pub fn lower_program(graph: &mut Graph) -> Program {
         namespaces: BTreeMap::new(),
         records: BTreeMap::new(),
         prelude: Vec::new(),
+        library_globals: BTreeMap::new(),
         hoisted: Vec::new(),
         assets: Default::default(),
         templates: FxHashMap::default(),
@@ -75,7 +76,7 @@ impl Linker<'_> {
         *records.entry(module).or_insert_with(|| program.globals.push(program.strings.intern("module")))
     }
 
-    fn add_to_prelude(&mut self, path: &str) -> ModuleId {
+    pub(super) fn add_to_prelude(&mut self, path: &str) -> ModuleId {
         let module = self.graph.load_library(LibraryFile::at(path).expect("lowering names files of the library"));
         if !self.prelude.contains(&module) {
             self.prelude.push(module);
@@ -212,6 +213,14 @@ impl Lowerer<'_, '_> {
         self.call_value(body, this, &[], "module")
     }
 
+    fn define_library_global(&mut self, module: ModuleId) {
+        let Some(name) = self.linker.library_globals.get(&module).cloned() else { return };
+        let Ok(binding) = self.linker.graph.resolve_export(module, &"default".into()) else { return };
+        let global_this = Op::GetGlobal { name: self.intern("globalThis"), lenient: false };
+        let args = [self.emit(global_this, &[]), self.string(&name), self.load_export(&binding, &name, true)];
+        self.helper(Helper::DefineMethod, &args);
+    }
+
     fn start(&mut self, plan: &Plan, namespaces: &BTreeMap<ModuleId, Namespace>) {
         self.function.builder.function.runs_once = true;
         for (global, function) in std::mem::take(&mut self.linker.hoisted) {
@@ -226,7 +235,10 @@ impl Lowerer<'_, '_> {
             self.emit(Op::StoreGlobal(namespace.global), &[object]);
         }
         let prelude = self.linker.graph.evaluation_order(&self.linker.prelude);
-        prelude.iter().for_each(|&module| _ = self.run_body(module));
+        for &module in &prelude {
+            self.run_body(module);
+            self.define_library_global(module);
+        }
         self.describe_modules(plan, &prelude);
 
         let is_es_module = self.linker.graph.modules[Graph::ENTRY].format == Format::EsModule;

@@ -1,7 +1,7 @@
 //! Opens scopes, declares variables, and reads and writes them.
 
 use chad_abi::helpers::Helper;
-use chad_ir::{Constant, Op, Value};
+use chad_ir::{Constant, CoroutineKind, Op, Value};
 use swc_core::atoms::Atom;
 use swc_core::common::SyntaxContext;
 use swc_core::ecma::ast::Ident;
@@ -10,6 +10,7 @@ use super::Lowerer;
 use super::environment::{
     Alias, FrameIndex, Kind, Moment, NEVER, Place, Placeholder, ScopeIndex, Variable, VariableIndex,
 };
+use crate::syntax::tokens;
 
 impl Lowerer<'_, '_> {
     /// Whether the code at hand runs at most once in the life of the program.
@@ -113,10 +114,16 @@ impl Lowerer<'_, '_> {
 
     /// The parser learns that a function is strict only after its name and parameters.
     pub(super) fn check_name(&mut self, ident: &Ident) {
-        const RESERVED: [&str; 9] =
-            ["implements", "interface", "let", "package", "private", "protected", "public", "static", "yield"];
-        if self.context.strict && RESERVED.contains(&&*ident.sym) {
+        let is_escaped = || {
+            let text = self.linker.graph.files.text_from(self.module_file(), ident.span.lo);
+            text.bytes().take_while(|byte| byte.is_ascii_alphabetic() || *byte == b'\\').any(|byte| byte == b'\\')
+        };
+        let is_keyword = tokens::is_reserved(&ident.sym)
+            || ident.sym == "await" && self.function.coroutine.is_some_and(|kind| kind != CoroutineKind::Generator);
+        if self.context.strict && tokens::is_reserved_in_strict_code(&ident.sym) {
             self.syntax_error(ident.span.lo, format!("'{}' is a reserved word in strict mode", ident.sym));
+        } else if is_keyword && is_escaped() {
+            self.syntax_error(ident.span.lo, "Keyword must not contain escaped characters");
         }
     }
 
@@ -164,7 +171,7 @@ impl Lowerer<'_, '_> {
         if let Kind::Import(binding) = kind {
             return match binding {
                 Some(binding) => self.load_binding(&binding, &name),
-                None => self.undefined(),
+                None => self.load_unbound(variable),
             };
         }
         let value = self.load_unchecked(variable);

@@ -1,12 +1,14 @@
 //! From text to a tree of plain JavaScript, with what the module asks for and offers.
 
 mod commonjs;
+pub mod decorators;
 mod hints;
 mod interface;
 mod nesting;
 mod parse;
 mod queries;
 mod requests;
+pub mod tokens;
 mod transform;
 
 use swc_core::ecma::ast::Stmt;
@@ -15,7 +17,9 @@ pub use self::commonjs::CommonJsExports;
 pub use self::hints::Hints;
 pub use self::interface::{Export, Import, Interface};
 pub use self::parse::{Goal, Language, parse};
-pub use self::queries::{ArgumentsUse, bound_names, declared_names, has_expressions, has_use_strict, literal_text};
+pub use self::queries::{
+    ArgumentsUse, bound_names, declared_names, has_expressions, has_use_strict, is_key, is_named, literal_text,
+};
 pub use self::requests::{Need, Request, Specifier};
 pub use self::transform::Settings;
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use swc_core::common::comments::SingleThreadedComments;
 use swc_core::common::{BytePos, Spanned};
 use swc_core::ecma::ast::{EsVersion, ModuleDecl, Program};
-use swc_core::ecma::parser::error::Error;
+use swc_core::ecma::parser::error::{Error, SyntaxError};
 use swc_core::ecma::parser::lexer::Lexer;
 use swc_core::ecma::parser::{EsSyntax, Parser, StringInput, Syntax, TsSyntax};
 
@@ -69,6 +69,11 @@ impl Attempt {
             parser.parse_commonjs().map(Program::Script)
         };
         let mut errors = parser.take_errors();
+        // Sloppy code may write "if (a) function f() {}". Lowering refuses the rest.
+        let is_at_function = |error: &Error| {
+            text.get((error.span_lo().0 - start) as usize..).is_some_and(|rest| rest.starts_with("function"))
+        };
+        errors.retain(|error| !(matches!(error.kind(), SyntaxError::DeclNotAllowed) && is_at_function(error)));
         let result = match result {
             Ok(program) if errors.is_empty() => Ok(program),
             other => {
@@ -87,6 +92,10 @@ impl Attempt {
 /// Reports the errors, if there are any.
 pub fn parse(files: &mut Files, file: usize, language: Language, goal: Goal, settings: &Settings) -> Option<Parsed> {
     let source = files.source(file);
+    if let Some(offset) = nesting::too_deep_to_parse(&source.text) {
+        files.error(Code::Limit, BytePos(source.start + offset as u32), nesting::MESSAGE);
+        return None;
+    }
     let attempt = |as_module: bool| Attempt::new(&source.text, source.start, language, as_module);
     let mut chosen = attempt(goal == Goal::EsModule);
     if let Some(position) = chosen.first_error().filter(|_| goal == Goal::Either) {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use swc_core::atoms::Atom;
 use swc_core::ecma::ast::{
     BindingIdent, CallExpr, Constructor, Decl, Expr, Function, Ident, Lit, MemberExpr, MemberProp, ObjectPatProp, Pat,
-    SimpleAssignTarget, Stmt, ThisExpr, UnaryExpr, UnaryOp, UpdateExpr,
+    PropName, SimpleAssignTarget, Stmt, ThisExpr, UnaryExpr, UnaryOp, UpdateExpr,
 };
 use swc_core::ecma::visit::{Visit, VisitWith, noop_visit_type};
 
@@ -67,6 +67,11 @@ pub fn literal_text(expression: &Expr) -> Option<&str> {
         Expr::Tpl(template) if template.exprs.is_empty() => template.quasis.first()?.cooked.as_ref()?.as_str(),
         _ => None,
     }
+}
+
+/// Whether a key is this name, and is not computed.
+pub fn is_key(key: &PropName, name: &str) -> bool {
+    key.as_ident().is_some_and(|key| key.sym == name) || key.as_str().is_some_and(|key| key.value == name)
 }
 
 pub fn is_named(expression: &Expr, name: &str) -> bool {

@@ -11,7 +11,7 @@ use swc_core::ecma::transforms::base::resolver;
 use swc_core::ecma::transforms::react::{self, Runtime};
 use swc_core::ecma::transforms::typescript::{self, TsImportExportAssignConfig, TsxConfig};
 
-use super::{Hints, Language};
+use super::{Hints, Language, decorators};
 use crate::diagnostic::Code;
 use crate::files::Files;
 
@@ -21,6 +21,8 @@ pub struct Settings {
     /// An import that nothing uses as a value does not run its module.
     pub drops_unused_imports: bool,
     pub assigns_fields: bool,
+    pub legacy_decorators: bool,
+    pub decorator_metadata: bool,
     pub classic_jsx: bool,
     pub jsx_factory: Option<String>,
     pub jsx_fragment_factory: Option<String>,
@@ -51,10 +53,18 @@ pub fn transform(
     settings: &Settings,
     comments: &SingleThreadedComments,
 ) -> Hints {
-    if !language.typescript && !language.jsx {
-        return Hints::default();
+    let hints = if language.typescript { Hints::collect(program) } else { Hints::default() };
+    let text = &files.source(file).text;
+    if text.contains('@') || text.contains("accessor") {
+        for (position, reason) in decorators::rewrite(program, settings) {
+            files.error(Code::Syntax, position, reason).hint =
+                "docs/language.md describes both kinds of decorators".to_owned();
+        }
     }
-    let (hints, reports) = (Hints::collect(program), Reports::default());
+    if !language.typescript && !language.jsx {
+        return hints;
+    }
+    let reports = Reports::default();
     let handler = Handler::with_emitter(false, false, Box::new(reports.clone()));
     HANDLER.set(&handler, || rewrite(program, language, is_es_module, settings, comments));
     for (position, message) in reports.0.lock().map(|reports| reports.clone()).unwrap_or_default() {
