@@ -3,8 +3,6 @@
 
 use std::{env, path::Path, process::Command};
 
-const COMPONENTS: &[&str] = &["all-targets", "lto", "option", "passes", "debuginfodwarf", "textapi", "objcarcopts"];
-
 fn output_of(program: &Path, arguments: &[&str]) -> String {
     let output = Command::new(program).args(arguments).output().unwrap_or_else(|error| {
         panic!(
@@ -53,7 +51,7 @@ fn main() {
     ["lldELF", "lldMachO", "lldCommon"].into_iter().for_each(link_static);
 
     if env::var("PROFILE").is_ok_and(|profile| profile == "release") {
-        for file in llvm_config(&[&["--link-static", "--libnames"], COMPONENTS].concat()).split_whitespace() {
+        for file in llvm_config(&["--link-static", "--libnames"]).split_whitespace() {
             link_static(file.trim_start_matches("lib").trim_end_matches(".a"));
         }
         link_static("zstd");
