@@ -2,6 +2,7 @@
 
 pub mod binary;
 pub mod fixture;
+pub mod generator;
 pub mod process;
 
 use std::path::{Path, PathBuf};
