@@ -8,7 +8,8 @@ const INTEGERS: &str = "0 0 1 1 2 3 5 7 -1 -2 31 32 100 255 256 65535 2147483647
 const EDGES: &str = "-0 0.5 -1.5 2.5 NaN Infinity -Infinity 1e21 1e-7 4294967296 9007199254740991 9007199254740992 \
                      -9007199254740992 94906267 0.49999999999999994";
 const OTHERS: &str = r#""" "7" "a" "1.5" "-0" "é中" true false null undefined boxed [] [3] ({})"#;
-const TYPED: &str = "Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array Float32Array Float64Array";
+const TYPED: &str =
+    "Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array Float32Array Float64Array";
 const TYPES: &str = "number number string boolean any number[] Float64Array Uint8Array Point Record<string,number>";
 
 #[rustfmt::skip]
@@ -184,7 +185,9 @@ impl Generator {
             'Q' => self.one_of(CONDITIONS),
             'I' => self.one_of(INDICES),
             'S' => self.one_of(STORED_INDICES),
-            'F' if self.callable > 0 && self.counters < 2 => format!("f{}{}", self.below(self.callable), self.fill("($E, $E)")),
+            'F' if self.callable > 0 && self.counters < 2 => {
+                format!("f{}{}", self.below(self.callable), self.fill("($E, $E)"))
+            }
             'F' => self.piece('V'),
             'J' if self.counters > 0 => self.one_of(&["if ($Q) break;", "if ($Q) continue;"]),
             'J' => self.one_of(SIMPLE),

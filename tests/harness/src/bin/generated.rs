@@ -45,7 +45,11 @@ fn main() -> Result<ExitCode> {
 fn count_failures(folder: &Path, seeds: Range<u64>) -> u64 {
     let Err(error) = compare(folder, seeds.clone()) else { return 0 };
     let middle = seeds.start.midpoint(seeds.end);
-    let alone = if middle > seeds.start { count_failures(folder, seeds.start..middle) + count_failures(folder, middle..seeds.end) } else { 0 };
+    let alone = if middle > seeds.start {
+        count_failures(folder, seeds.start..middle) + count_failures(folder, middle..seeds.end)
+    } else {
+        0
+    };
     if alone == 0 {
         println!("FAILED --seed {} --count {}: {error:#}", seeds.start, seeds.end - seeds.start);
     }
@@ -64,7 +68,8 @@ fn compare(folder: &Path, seeds: Range<u64>) -> Result<()> {
     let expected = process::run(node().arg(&entry), DEADLINE)?.succeeded().context("under Node")?.stdout;
     for level in ["-O2", "-O0"] {
         let mut build = Command::new(tool("CHAD"));
-        process::run(build.arg("build").arg(&entry).args([level, "--no-check", "-o"]).arg(&executable), DEADLINE)?.succeeded()?;
+        process::run(build.arg("build").arg(&entry).args([level, "--no-check", "-o"]).arg(&executable), DEADLINE)?
+            .succeeded()?;
         let printed = process::run(&mut Command::new(&executable), DEADLINE)?.succeeded().context(level)?.stdout;
         fixture::compare(&expected, &printed).context(level)?;
     }
