@@ -52,7 +52,10 @@ fn main() {
 
     if env::var("PROFILE").is_ok_and(|profile| profile == "release") {
         for file in llvm_config(&["--link-static", "--libnames"]).split_whitespace() {
-            link_static(file.trim_start_matches("lib").trim_end_matches(".a"));
+            // inkwell mentions these, and their constructors would keep them in the executable.
+            if !["libLLVMInterpreter.a", "libLLVMMCJIT.a"].contains(&file) {
+                link_static(file.trim_start_matches("lib").trim_end_matches(".a"));
+            }
         }
         link_static("zstd");
         if is_macos {
