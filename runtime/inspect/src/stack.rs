@@ -27,7 +27,8 @@ impl Inspector {
 
     /// Shows one turn of a recursion.
     pub(crate) fn collapse_repeated_frames(&self, frames: &mut Vec<Text>) {
-        if frames.len() < MIN_COLLAPSIBLE {
+        let repeated = || (0..frames.len()).filter(|&index| frames[..index].contains(&frames[index])).count();
+        if frames.len() < MIN_COLLAPSIBLE || repeated() <= MIN_REPEATED {
             return;
         }
         let mut start = 0;
