@@ -11,7 +11,7 @@ use std::cell::Cell;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use chad_core::{
-    Args, Attributes, Class, Hint, Host, JsResult, Member, Reveal, SharedFunction, Template, Throw, Value, get,
+    Args, Attributes, Class, Hint, Host, JsResult, Member, Object, Reveal, SharedFunction, Template, Throw, Value, get,
     incompatible_receiver, members, owner, payload, range_error, trace_fields, type_error,
 };
 
@@ -28,6 +28,10 @@ payload!(Date = Class::new("Date").revealing());
 impl Reveal for Date {
     fn reveal(&self) -> [Value; 2] {
         [format::iso(self.0.get()).map_or_else(Throw::catch, Value::from), self.0.get().into()]
+    }
+
+    fn duplicate(&self) -> Option<Object> {
+        Some(*Host::new(PROTOTYPE.get(), Self(self.0.clone())))
     }
 }
 

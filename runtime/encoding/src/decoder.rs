@@ -5,10 +5,11 @@ use chad_core::{
     Args, Host, JsResult, JsString, Key, Member, Object, StringBuilder, Template, Value, key, members, owner, payload,
     range_error, trace_fields, type_error,
 };
+use chad_host::errors::invalid_type;
 
 use crate::encoder::INSPECT;
 use crate::encodings::Encoding;
-use crate::{invalid_argument, receiver, require_new};
+use crate::{receiver, require_new};
 
 const BYTE_ORDER_MARK: u16 = 0xFEFF;
 
@@ -53,7 +54,7 @@ fn flag(options: Value, name: Key) -> JsResult<bool> {
     match options.as_object() {
         Some(options) => Ok(options.get(name)?.to_boolean()),
         None if options.is_nullish() => Ok(false),
-        None => Err(invalid_argument("options", "of type object", options)),
+        None => Err(invalid_type("options", "of type object", options)),
     }
 }
 

@@ -5,8 +5,9 @@ use chad_core::{
     Args, Element, Host, JsResult, JsString, Member, Object, StaticKey, Template, Value, key, members, owner, payload,
     string, trace_fields,
 };
+use chad_host::errors::invalid_type;
 
-use crate::{invalid_argument, receiver, require_new};
+use crate::{receiver, require_new};
 
 struct Encoder;
 
@@ -48,9 +49,9 @@ fn encode(args: &Args) -> JsResult {
 
 fn encode_into(args: &Args) -> JsResult {
     receiver::<Encoder>(args, "TextEncoder")?;
-    let text = args.at(0).as_string().ok_or_else(|| invalid_argument("src", "of type string", args.at(0)))?;
+    let text = args.at(0).as_string().ok_or_else(|| invalid_type("src", "of type string", args.at(0)))?;
     let target = args.at(1).as_typed_array().filter(|array| array.element_type() == Element::Uint8);
-    let target = target.ok_or_else(|| invalid_argument("dest", "an instance of Uint8Array", args.at(1)))?;
+    let target = target.ok_or_else(|| invalid_type("dest", "an instance of Uint8Array", args.at(1)))?;
     let (units, mut read, mut written) = (text.units(), 0, 0);
     target.with_bytes_mut(|bytes| {
         for character in char::decode_utf16(units.iter()).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER))

@@ -33,6 +33,10 @@ impl Reveal for RegExp {
         let source = accessors::escape_source(compiled.source).map_err(Throw::catch).unwrap_or(compiled.source);
         [source.into(), accessors::letters(compiled.program.flags).into()]
     }
+
+    fn duplicate(&self) -> Option<Object> {
+        Some(*instantiate(self.compiled, PROTOTYPE.get()))
+    }
 }
 
 static LAST_INDEX: StaticKey = StaticKey::atom("lastIndex");

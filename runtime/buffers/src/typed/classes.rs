@@ -9,7 +9,9 @@ use crate::buffer::allocation_failed;
 /// Readies what values of this type need. With a constant type, only the BigInt ones link any arithmetic.
 #[inline(always)]
 pub fn prepare(element: Element) {
-    _ = element;
+    if matches!(element, Element::BigInt64 | Element::BigUint64) {
+        chad_bigint::install();
+    }
 }
 
 macro_rules! classes {
