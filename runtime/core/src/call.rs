@@ -131,6 +131,10 @@ impl Value {
         if !class.is_callable() {
             return Err(type_error!("Right-hand side of 'instanceof' is not callable"));
         }
+        if let Some(function) = class.as_function().filter(|f| f.is_constructor() && f.bound_target().is_none()) {
+            // The next test then finds the prototype with no lookup.
+            function.instance_header();
+        }
         class.ordinary_has_instance(self)
     }
 

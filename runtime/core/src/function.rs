@@ -248,13 +248,18 @@ impl Function {
         self.add_named(key::PROTOTYPE.key(), prototype.into(), attributes, Origin::Literal);
     }
 
-    /// The value of `prototype`, if `new` has used it and it has not changed since.
+    /// The value of `prototype`, if `new` or `instanceof` has used it and it has not changed since.
     #[inline(always)]
     pub(crate) fn known_instance_prototype(self) -> Option<Object> {
         shape::existing((self.cell().instance_header >> 32) as u32)?.prototype
     }
 
-    /// Makes the shape of the empty instances, if the function has an object as its own `prototype`.
+    /// The header of the empty instances, if the function has an object as its own `prototype`.
+    #[inline(always)]
+    pub(crate) fn instance_header(self) -> Option<u64> {
+        Some(self.cell().instance_header).filter(|&word| word != 0).or_else(|| self.prepare_instances())
+    }
+
     #[cold]
     fn prepare_instances(self) -> Option<u64> {
         let prototype = self.get_own_data(key::PROTOTYPE.key())?.as_object()?;
@@ -273,11 +278,7 @@ impl Object {
     /// OrdinaryCreateFromConstructor with `Object.prototype` as the default.
     #[inline]
     pub fn from_constructor(new_target: Value) -> JsResult<Self> {
-        let word = new_target.as_function().and_then(|function| match function.cell().instance_header {
-            0 => function.prepare_instances(),
-            word => Some(word),
-        });
-        Ok(match word {
+        Ok(match new_target.as_function().and_then(Function::instance_header) {
             Some(word) => Self::from_header_word(word, &[]),
             None => Self::with_prototype(Some(prototype_from_constructor(new_target, &owners::OBJECT_PROTOTYPE)?)),
         })

@@ -253,7 +253,8 @@ impl Value {
     /// A hash of the bits. Cells never move, so for an object or a symbol it is a hash of its identity.
     #[inline(always)]
     pub fn identity_hash(self) -> u32 {
-        ((self.0 ^ self.0 >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+        let product = u128::from(self.0 ^ self.0 >> 32) * 0x9E37_79B9_7F4A_7C15;
+        (product >> 64) as u32 ^ (product >> 32) as u32
     }
 }
 

@@ -14,6 +14,8 @@ pub const BLOCKS: usize = CHUNK_SIZE / BLOCK_SIZE;
 const MARK_WORDS: usize = BLOCK_SIZE / GRANULE / 64;
 /// `Chunk::free` when nothing is in use.
 pub const ALL_FREE: u64 = !1;
+/// `Chunk::huge` while the mapping is spare.
+pub const NO_CELL: usize = 1;
 /// A multiple of every page size.
 const MAPPING_UNIT: usize = 64 << 10;
 
@@ -24,6 +26,8 @@ pub struct Chunk {
     pub mapped: usize,
     /// The size of the one cell of a longer mapping, or zero.
     pub huge: usize,
+    /// That mapping has held another cell before.
+    pub reused: bool,
     records: [BlockRecord; BLOCKS],
     /// A bit for the first granule of each old cell.
     marks: [[u64; MARK_WORDS]; BLOCKS],
@@ -123,7 +127,7 @@ pub fn place_containing(address: usize) -> Option<usize> {
     let chunk = DIRECTORY.get()[(number >> LEVEL_BITS) % LEVEL_SIZE]?[number % LEVEL_SIZE]?;
     if chunk.huge != 0 {
         let cell = chunk.address() + BLOCK_SIZE;
-        return (address.wrapping_sub(cell) < chunk.huge).then_some(cell);
+        return (chunk.huge != NO_CELL && address.wrapping_sub(cell) < chunk.huge).then_some(cell);
     }
     let block = Block::containing(address);
     let record = *block.record();

@@ -169,10 +169,18 @@ fn collect(major: bool) {
     if COLLECTOR.get().postponed {
         return;
     }
+    SPACE.get().close_regions();
+    // The marks say which cells exist, so the stack is read before a major collection clears them.
+    let stack_words = stack::find_cells(stack_top(), &mut COLLECTOR.get().stack_cells);
+    mark_and_sweep(major, stack_words);
+}
+
+#[inline(never)]
+fn mark_and_sweep(major: bool, stack_words: usize) {
     COLLECTOR.get().pauses += 1;
     let tracer = TRACER.get();
     tracer.begin(major);
-    let root_work = mark_roots(tracer);
+    let root_work = mark_roots(tracer) + stack_words * 2;
     let old_external = std::mem::take(&mut tracer.external);
     tracer.drain();
     settle_weak_references(tracer);
@@ -183,7 +191,7 @@ fn collect(major: bool) {
         + if major { shape::sweep() + SPACE.get().sweep_all() + old_external } else { SPACE.get().sweep_young() };
     let promoted_shapes = shape::promote();
     let collector = COLLECTOR.get();
-    collector.plan(major, survivors, root_work, tracer.work);
+    collector.plan(major, survivors, root_work, tracer.work + stack_words * 2);
     collector.old += if major { 0 } else { promoted_shapes };
     collector.pauses -= 1;
     if major {
@@ -194,9 +202,6 @@ fn collect(major: bool) {
 /// Returns the work that any minor collection would have to repeat, however little survived.
 fn mark_roots(tracer: &mut Tracer) -> usize {
     let collector = COLLECTOR.get();
-    SPACE.get().close_regions();
-    // The marks say which cells exist, so the stack is read before a major collection clears them.
-    let stack_words = stack::find_cells(collector.stack_top, &mut collector.stack_cells);
     if tracer.major {
         SPACE.get().clear_marks();
         collector.remembered.clear();
@@ -210,7 +215,6 @@ fn mark_roots(tracer: &mut Tracer) -> usize {
     }
     roots::trace(tracer);
     shape::trace_roots(tracer, tracer.major);
-    tracer.work += stack_words * 2;
     tracer.work
 }
 

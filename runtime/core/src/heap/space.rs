@@ -3,7 +3,7 @@
 use chad_abi::cell::{GRANULE, MAX_INLINE_ALLOCATION};
 use chad_abi::program::Region;
 
-use super::chunk::{ALL_FREE, BLOCK_SIZE, BLOCKS, Block, BlockRecord, CHUNK_SIZE, Chunk};
+use super::chunk::{ALL_FREE, BLOCK_SIZE, BLOCKS, Block, BlockRecord, CHUNK_SIZE, Chunk, NO_CELL};
 use super::collect;
 use crate::raw::{Local, Ptr};
 use crate::state::{STATE, fatal};
@@ -28,6 +28,7 @@ const MEDIUM_INDICES: [u8; MAX_SMALL / GRANULE + 1] = {
 };
 /// The most blocks that one cell takes in a shared chunk.
 const MAX_RUN: usize = BLOCKS - 1;
+const MAX_SPARE: usize = 48 << 20;
 /// An object at an address that is never mapped, and a header of no kind.
 const POISON: u64 = 0xFFFF_FFDE_ADDE_ADDE;
 
@@ -44,6 +45,8 @@ pub struct Space {
     young: Vec<(Block, usize)>,
     /// The cells with mappings of their own that have survived a collection.
     old_huge: Vec<Block>,
+    /// The mappings of dead ones, oldest first. Using one again costs far less than faulting in fresh pages.
+    spare_huge: Vec<Ptr<Chunk>>,
 }
 
 pub static SPACE: Local<Space> = Local::new(Space {
@@ -54,6 +57,7 @@ pub static SPACE: Local<Space> = Local::new(Space {
     recyclable: [const { Vec::new() }; CLASSES],
     young: Vec::new(),
     old_huge: Vec::new(),
+    spare_huge: Vec::new(),
 });
 
 /// The class of a small size, and the size of its cells.
@@ -83,8 +87,9 @@ pub fn allocate_slow(size: usize) -> usize {
 pub fn try_allocate_zeroed(size: usize) -> Option<usize> {
     let size = size.checked_next_multiple_of(GRANULE).filter(|&size| size < 1 << 46)?;
     let cell = if size <= MAX_SMALL { allocate_small(size) } else { allocate_large(size) }?;
-    // A mapping of its own is zero already, and stays untouched until it is used.
-    if Block::containing(cell).chunk().huge == 0 {
+    // A fresh mapping of its own is zero already, and stays untouched until it is used.
+    let chunk = Block::containing(cell).chunk();
+    if chunk.huge == 0 || chunk.reused {
         Ptr::<u8>::at(cell).slice_mut(size).fill(0);
     }
     Some(cell)
@@ -169,7 +174,7 @@ impl Space {
         loop {
             let position = self.search_from[count] as usize;
             if position == self.chunks.len() {
-                let chunk = Chunk::map(CHUNK_SIZE)?;
+                let chunk = self.map(CHUNK_SIZE)?;
                 chunk.edit().free = ALL_FREE;
                 self.chunks.push(chunk);
             }
@@ -184,11 +189,34 @@ impl Space {
         }
     }
 
+    /// As many spare bytes go back to the system first, so that keeping them never raises the peak.
+    fn map(&mut self, size: usize) -> Option<Ptr<Chunk>> {
+        self.limit_spare(self.spare_bytes().saturating_sub(size));
+        Chunk::map(size)
+    }
+
+    fn take_spare(&mut self, size: usize) -> Option<Ptr<Chunk>> {
+        let position = self.spare_huge.iter().rposition(|chunk| (size..=size + size / 2).contains(&chunk.mapped))?;
+        let chunk = self.spare_huge.remove(position);
+        chunk.edit().reused = true;
+        Some(chunk)
+    }
+
+    fn spare_bytes(&self) -> usize {
+        self.spare_huge.iter().map(|chunk| chunk.mapped).sum()
+    }
+
+    fn limit_spare(&mut self, bytes: usize) {
+        while self.spare_bytes() > bytes {
+            Chunk::release(self.spare_huge.remove(0));
+        }
+    }
+
     #[inline(never)]
     fn place_large(&mut self, size: usize) -> Option<Block> {
         let count = size.div_ceil(BLOCK_SIZE);
         let block = if count > MAX_RUN {
-            let chunk = Chunk::map(BLOCK_SIZE + size)?;
+            let chunk = self.take_spare(BLOCK_SIZE + size).or_else(|| self.map(BLOCK_SIZE + size))?;
             chunk.edit().huge = size;
             Block(chunk.address() + BLOCK_SIZE)
         } else {
@@ -253,7 +281,9 @@ impl Space {
         let (chunk, record, count) = (block.chunk(), *block.record(), block.marked_count());
         if chunk.huge != 0 {
             if count == 0 {
-                Chunk::release(chunk);
+                chunk.edit().huge = NO_CELL;
+                self.spare_huge.push(chunk);
+                self.limit_spare(if collect::is_stressed() { 0 } else { MAX_SPARE });
                 return 0;
             }
             self.old_huge.push(block);
@@ -290,7 +320,7 @@ impl Space {
 
     pub fn mapped_bytes(&self) -> usize {
         let large = self.young.iter().map(|(block, _)| block).chain(&self.old_huge);
-        self.chunks.len() * CHUNK_SIZE + large.map(|block| block.chunk().huge).sum::<usize>()
+        self.chunks.len() * CHUNK_SIZE + self.spare_bytes() + large.map(|block| block.chunk().huge).sum::<usize>()
     }
 }
 

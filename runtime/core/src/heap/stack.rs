@@ -50,13 +50,23 @@ fn save_registers(saved: &mut [u64; 24]) {
     }
 }
 
-/// Adds every cell that a word up to `top` points into. Returns how many words there were.
+/// Adds every cell that a register or a word up to `top` points into. Returns how many words there were.
+///
+/// An unused slot of a frame that is scanned keeps alive whatever an earlier call left there, and the collector's own
+/// calls leave many cells. So this frame holds only the registers, and its callers are small.
 #[inline(never)]
 pub fn find_cells(top: usize, found: &mut Vec<usize>) -> usize {
     let mut saved = [0; 24];
     save_registers(&mut saved);
     // The range takes in `saved`, and whatever this function's prologue has pushed.
     let bottom = stack_pointer().min(saved.as_ptr() as usize) & !7;
+    scan(bottom, top, found);
+    std::hint::black_box(&saved);
+    (top - bottom) / 8
+}
+
+#[inline(never)]
+fn scan(bottom: usize, top: usize, found: &mut Vec<usize>) {
     for place in (bottom..top).step_by(8) {
         // SAFETY: the place is in this thread's stack, and any bits will do.
         let word = unsafe { (place as *const u64).read_volatile() };
@@ -72,6 +82,4 @@ pub fn find_cells(top: usize, found: &mut Vec<usize>) -> usize {
             }
         }
     }
-    std::hint::black_box(&saved);
-    (top - bottom) / 8
 }

@@ -55,6 +55,9 @@ impl Value {
     }
 
     pub(crate) fn assign_from(self, key: Key, value: Self, strict: bool, origin: Origin) -> JsResult<()> {
+        if self.as_object().is_some_and(|object| object.try_add_as_before(key, value, true)) {
+            return Ok(());
+        }
         if self.is_nullish() {
             return Err(refusal::nullish_write(self, key.to_value()));
         }
@@ -70,11 +73,10 @@ impl Value {
     pub fn get_keyed(self, key: Self) -> JsResult {
         let found = match (self.as_object(), key.as_string()) {
             (Some(object), Some(name)) if name.is_atom() => {
-                // An atom that is an array index is no key, so nothing has it.
-                object.own_data_slot(Key(key), Attributes::NONE).map(|slot| *slot.place)
+                object.plain_slot(Key(key), Attributes::NONE).map(|slot| *slot.place)
             }
             (Some(object), None) if key.is_symbol() => {
-                object.own_data_slot(Key(key), Attributes::NONE).map(|slot| *slot.place)
+                object.plain_slot(Key(key), Attributes::NONE).map(|slot| *slot.place)
             }
             (Some(object), None) => key.as_u32().and_then(|index| object.own_element(index)),
             _ => None,
@@ -102,7 +104,7 @@ impl Value {
                     return Ok(());
                 }
             } else if (key.is_symbol() || key.as_string().is_some_and(JsString::is_atom))
-                && let Some(slot) = object.own_data_slot(Key(key), Attributes::WRITABLE)
+                && let Some(slot) = object.plain_slot(Key(key), Attributes::WRITABLE)
             {
                 slot.store(value);
                 return Ok(());
@@ -129,14 +131,6 @@ impl Value {
 }
 
 impl Object {
-    /// An ordinary object's own data property with these attributes.
-    #[inline(always)]
-    fn own_data_slot(self, key: Key, wanted: Attributes) -> Option<super::property::Slot> {
-        self.is_ordinary()
-            .then(|| self.named_slot(key))?
-            .filter(|slot| !slot.is_accessor() && slot.attributes.has(wanted))
-    }
-
     /// An own element that can be read with no more ado.
     #[inline(always)]
     fn own_element(self, index: u32) -> Option<Value> {

@@ -55,7 +55,36 @@ struct Registry {
 
 static REGISTRY: Local<Registry> = Local::new(Registry { caches: Vec::new(), by_key: word_map() });
 
+/// Counts the changes to watched dictionaries. It is never zero.
+static EPOCH: Local<u64> = Local::new(1);
+
+impl Object {
+    /// Adds a property as it was last added to an object of this shape, if `assigns` cannot matter to that.
+    #[inline(always)]
+    pub(crate) fn try_add_as_before(self, key: Key, value: Value, assigns: bool) -> bool {
+        let Some((id, next)) = shape::last_child(self.shape_id(), key) else { return false };
+        if next.flags != 0 || next.attributes != Attributes::ALL || assigns && next.assignable_in != *EPOCH.get() {
+            return false;
+        }
+        self.add_field(id, next, value);
+        true
+    }
+
+    /// Notes that an assignment has just added the key, if the next one to an object of that shape would too.
+    pub(crate) fn note_assigned(self, key: Key) {
+        let shape = self.shape();
+        if self.is_ordinary()
+            && shape.key == key
+            && shape.assignable_in != *EPOCH.get()
+            && matches!(find_inherited(self, key), Some(None))
+        {
+            shape.edit().assignable_in = *EPOCH.get();
+        }
+    }
+}
+
 pub fn forget_key(key: Key) {
+    *EPOCH.get() += 1;
     let registry = REGISTRY.get();
     let mut state = registry.by_key.get(&(key.bits(), 0)).copied().unwrap_or(0);
     while let Some(registered) = registry.caches.get((state as usize).wrapping_sub(1)) {
@@ -65,6 +94,7 @@ pub fn forget_key(key: Key) {
 }
 
 pub fn forget_everything() {
+    *EPOCH.get() += 1;
     REGISTRY.get().caches.iter().for_each(|registered| registered.cache.entries().fill(VACANT));
 }
 
@@ -204,8 +234,12 @@ impl Cache {
 
     #[inline(always)]
     pub fn set(self, base: Value, value: Value, strict: bool) -> JsResult<()> {
-        let done = base.as_object().and_then(|object| self.try_write(object, value));
-        done.unwrap_or_else(|| self.set_missed(base, value, strict))
+        if let Some(object) = base.as_object()
+            && let Some(result) = self.try_write(object, value)
+        {
+            return result;
+        }
+        self.set_missed(base, value, strict)
     }
 
     #[inline(never)]

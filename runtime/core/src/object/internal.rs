@@ -108,7 +108,12 @@ impl Object {
         if ends_here { Ok(None) } else { self.get_prototype_of() }
     }
 
+    #[inline]
     pub fn has_property(self, key: Key) -> JsResult<bool> {
+        if self.plain_slot(key, Attributes::NONE).is_some() { Ok(true) } else { self.search_for(key) }
+    }
+
+    fn search_for(self, key: Key) -> JsResult<bool> {
         let mut next = Some(self);
         while let Some(object) = next {
             if let Some(hook) = object.keyed_hook(key, |hooks| hooks.has)? {
@@ -202,7 +207,11 @@ impl Object {
             return Ok(false);
         }
         if found.is_none() && is_receiver(self) && !self.intercepts(key) && self.slot(key).is_none() {
-            return Ok(self.add_if_allowed(key, value, origin));
+            let added = self.add_if_allowed(key, value, origin);
+            if added && origin == Origin::Computed {
+                self.note_assigned(key);
+            }
+            return Ok(added);
         }
         Self::set_with_own_property(found, key, value, receiver)
     }
@@ -286,7 +295,10 @@ impl Object {
     }
 
     pub(crate) fn define_from(self, key: Key, value: Value, origin: Origin) -> JsResult<()> {
-        if self.create_from(key, value, origin)? { Ok(()) } else { Err(refusal::of_definition(self, key)) }
+        if self.is_ordinary() && self.try_add_as_before(key, value, false) || self.create_from(key, value, origin)? {
+            return Ok(());
+        }
+        Err(refusal::of_definition(self, key))
     }
 
     /// `[[Delete]]`: returns whether the key is gone.

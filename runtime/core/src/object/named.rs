@@ -128,6 +128,23 @@ impl Object {
         shape::find(self.shape_id(), key).map(|(index, attributes)| self.field_slot(index, attributes))
     }
 
+    /// An ordinary object's own data property with these attributes. The key may be an atom that is an array index,
+    /// which nothing has.
+    #[inline(always)]
+    pub(super) fn plain_slot(self, key: Key, wanted: Attributes) -> Option<Slot> {
+        if !self.is_ordinary() {
+            return None;
+        }
+        let slot = match self.dictionary() {
+            Some(dictionary) => dictionary.slot(dictionary.find(key)?),
+            None => {
+                let (index, attributes) = shape::find(self.shape_id(), key)?;
+                self.field_slot(index, attributes)
+            }
+        };
+        (slot.attributes.0 & (wanted | Attributes::ACCESSOR | Attributes::LAZY).0 == wanted.0).then_some(slot)
+    }
+
     #[cold]
     fn make_member(self, entry: Ptr<Entry>) -> Option<Slot> {
         let key = entry.key;
@@ -156,15 +173,22 @@ impl Object {
             };
             let next = shape::existing_child(id, key, attributes);
             if let Some(next) = next.or_else(|| may_branch.then(|| shape::child(id, key, attributes))) {
-                let index = usize::from(shape.count);
-                if index >= self.inline_capacity() {
-                    self.reserve_overflow(index + 1 - self.inline_capacity());
-                }
-                self.0.head().shape = next;
-                return self.field_slot(index, attributes).store(value);
+                return self.add_field(next, shape::get(next), value);
             }
         }
         self.add_entry(key, value, attributes);
+    }
+
+    /// Moves to a child of the present shape.
+    #[inline(always)]
+    pub(super) fn add_field(self, id: u32, next: Ptr<shape::Shape>, value: Value) {
+        let count = usize::from(next.count);
+        if count > self.inline_capacity() {
+            shape::keep(id);
+            self.reserve_overflow(count - self.inline_capacity());
+        }
+        self.0.head().shape = id;
+        self.field_slot(count - 1, next.attributes).store(value);
     }
 
     fn add_entry(self, key: Key, value: Value, attributes: Attributes) {

@@ -41,6 +41,8 @@ pub struct Shape {
     /// How many transitions leave from here, and the last one taken.
     pub children: u32,
     last_child: u32,
+    /// While the caches' epoch is this, no prototype has the key, so an assignment adds it.
+    pub assignable_in: u64,
     /// All the properties in order, once something has listed them.
     fields: Option<Box<[Field]>>,
 }
@@ -98,6 +100,7 @@ impl Shape {
             marked,
             children,
             last_child,
+            assignable_in: 0,
             fields,
         }
     }
@@ -197,6 +200,13 @@ pub fn plain(inline_capacity: usize) -> u32 {
         0 => make(inline_capacity),
         id => id,
     }
+}
+
+/// Where the last transition from the shape led, if it added this key.
+#[inline(always)]
+pub fn last_child(id: u32, key: Key) -> Option<(u32, Ptr<Shape>)> {
+    let id = existing(id)?.last_child;
+    existing(id).filter(|child| child.key == key).map(|child| (id, child))
 }
 
 #[inline]
