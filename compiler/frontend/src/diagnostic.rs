@@ -44,7 +44,7 @@ impl Code {
         match self {
             Self::Unreadable => "check the path and its permissions",
             Self::Encoding => "save the file as UTF-8",
-            Self::Syntax => "this is not valid JavaScript or TypeScript; the cause may lie just before the mark",
+            Self::Syntax => "correct the code at the mark, or just before it",
             Self::Unsupported => "docs/language.md lists what is left out",
             Self::Limit => "split it into smaller parts; docs/language.md lists the limits",
             Self::Config => "correct that file, and build again",

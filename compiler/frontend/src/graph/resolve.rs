@@ -2,7 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use oxc_resolver::{FileMetadata, FileSystem, ResolveError, ResolveOptions, ResolverGeneric, TsconfigDiscovery};
 use rustc_hash::FxHashMap;
@@ -21,7 +21,10 @@ pub struct Failure {
     pub hint: Option<String>,
 }
 
-struct Adapter(Arc<dyn Sources>);
+/// A file that is not valid text, with the line. The resolver takes such a file for a missing one.
+type Undecodable = Arc<Mutex<Option<(PathBuf, usize)>>>;
+
+struct Adapter(Arc<dyn Sources>, Undecodable);
 
 fn metadata(entry: Entry) -> FileMetadata {
     FileMetadata::new(entry.kind == EntryKind::File, entry.kind == EntryKind::Folder, entry.kind == EntryKind::Link)
@@ -29,7 +32,7 @@ fn metadata(entry: Entry) -> FileMetadata {
 
 impl FileSystem for Adapter {
     fn new() -> Self {
-        Self(Arc::new(Disk))
+        Self(Arc::new(Disk), Undecodable::default())
     }
 
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
@@ -38,8 +41,10 @@ impl FileSystem for Adapter {
 
     fn read_to_string(&self, path: &Path) -> io::Result<String> {
         decode(self.0.read(path)?).map_err(|(text, offset)| {
-            let line = 1 + text[..offset].matches('\n').count();
-            io::Error::new(io::ErrorKind::InvalidData, format!("line {line} is not valid UTF-8"))
+            if let Ok(mut undecodable) = self.1.lock() {
+                *undecodable = Some((path.to_owned(), 1 + text[..offset].matches('\n').count()));
+            }
+            io::ErrorKind::InvalidData.into()
         })
     }
 
@@ -62,6 +67,7 @@ impl FileSystem for Adapter {
 
 pub struct Resolver {
     sources: Arc<dyn Sources>,
+    undecodable: Undecodable,
     for_import: ResolverGeneric<Adapter>,
     for_require: ResolverGeneric<Adapter>,
     /// Whether each folder lies in a package whose `type` is `module`.
@@ -112,9 +118,11 @@ fn percent_decoded(specifier: &str) -> Option<String> {
 
 impl Resolver {
     pub fn new(sources: Arc<dyn Sources>) -> Self {
-        let for_import = ResolverGeneric::new_with_file_system(Adapter(sources.clone()), options("import"));
+        let undecodable = Undecodable::default();
+        let for_import =
+            ResolverGeneric::new_with_file_system(Adapter(sources.clone(), undecodable.clone()), options("import"));
         let for_require = for_import.clone_with_options(options("require"));
-        Self { sources, for_import, for_require, module_folders: FxHashMap::default() }
+        Self { sources, undecodable, for_import, for_require, module_folders: FxHashMap::default() }
     }
 
     pub fn resolve(&self, files: &Files, from: &Origin, specifier: &str, is_require: bool) -> Result<Origin, Failure> {
@@ -130,11 +138,19 @@ impl Resolver {
         let resolver = if is_require { &self.for_require } else { &self.for_import };
         let decoded = percent_decoded(specifier).filter(|_| !is_require);
         let found = decoded.and_then(|decoded| resolver.resolve_file(from, &decoded).ok());
-        match found.map_or_else(|| resolver.resolve_file(from, specifier), Ok) {
+        let found = found.map_or_else(|| resolver.resolve_file(from, specifier), Ok);
+        self.check_encodings(files)?;
+        match found {
             Ok(resolution) => Ok(Origin::File(resolution.into_path_buf())),
             Err(ResolveError::Builtin { resolved, .. }) => built_in(&resolved),
             Err(error) => Err(explain(files, specifier, &error)),
         }
+    }
+
+    fn check_encodings(&self, files: &Files) -> Result<(), Failure> {
+        let Some((path, line)) = self.undecodable.lock().ok().and_then(|mut found| found.take()) else { return Ok(()) };
+        let message = format!("line {line} of {} is not valid text", files.shown(&path).display());
+        Err(Failure { code: Code::Encoding, message, hint: None })
     }
 
     pub fn goal(&mut self, path: &Path) -> Goal {
@@ -164,7 +180,9 @@ impl Resolver {
     }
 
     pub fn settings(&self, files: &mut Files, path: &Path) -> Result<Settings, Failure> {
-        let found = self.for_import.find_tsconfig(path).map_err(|error| explain(files, "tsconfig.json", &error))?;
+        let found = self.for_import.find_tsconfig(path);
+        self.check_encodings(files)?;
+        let found = found.map_err(|error| explain(files, "tsconfig.json", &error))?;
         let Some(config) = found else { return Ok(Settings::default()) };
         files.inputs.insert(config.path.clone());
         let options = &config.compiler_options;

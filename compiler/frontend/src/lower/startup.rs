@@ -242,6 +242,7 @@ impl Lowerer<'_, '_> {
         self.describe_modules(plan, &prelude);
 
         let is_es_module = self.linker.graph.modules[Graph::ENTRY].format == Format::EsModule;
+        self.linker.program.entry_is_commonjs = !is_es_module;
         let mut result = self.undefined();
         if is_es_module && plan.loader_evaluates {
             let record = self.load_record(Graph::ENTRY);

@@ -6,10 +6,11 @@ use swc_core::common::comments::SingleThreadedComments;
 use swc_core::common::errors::{DiagnosticBuilder, Emitter, HANDLER, Handler};
 use swc_core::common::sync::Lrc;
 use swc_core::common::{BytePos, Mark, SourceMap};
-use swc_core::ecma::ast::Program;
+use swc_core::ecma::ast::{Ident, Program};
 use swc_core::ecma::transforms::base::resolver;
 use swc_core::ecma::transforms::react::{self, Runtime};
 use swc_core::ecma::transforms::typescript::{self, TsImportExportAssignConfig, TsxConfig};
+use swc_core::ecma::visit::{VisitMut, VisitMutWith};
 
 use super::{Hints, Language, decorators};
 use crate::diagnostic::Code;
@@ -108,6 +109,19 @@ fn rewrite(
         program.mutate(typescript::typescript(config, unresolved, top_level));
     }
     if language.jsx {
+        let before = Mark::new();
         program.mutate(react::jsx(map, Some(comments), options, top_level, unresolved));
+        program.visit_mut_with(&mut SetApart(before));
+    }
+}
+
+/// Respells the names that were made after this mark, such as `_jsx`, so that none can be the program's own.
+struct SetApart(Mark);
+
+impl VisitMut for SetApart {
+    fn visit_mut_ident(&mut self, ident: &mut Ident) {
+        if ident.ctxt.outer().as_u32() > self.0.as_u32() {
+            ident.sym = format!("({})", ident.sym).into();
+        }
     }
 }

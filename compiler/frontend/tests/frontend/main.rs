@@ -1,0 +1,7 @@
+//! Tests of the front end alone. What programs print is tested by `tests/fixtures`.
+
+mod diagnostics;
+mod fixtures;
+mod limits;
+mod lowering;
+mod memory;
