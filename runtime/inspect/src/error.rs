@@ -40,7 +40,7 @@ fn with_class_name(stack: Text, name: &Text, names: &Names) -> Text {
         kind if names.class.is_none() && !kind.is_empty() => text![kind],
         _ => text!["Error"],
     };
-    let heading = names.heading(&kind, None);
+    let (heading, name) = (names.heading(&kind, None), if names.class.is_some() { name } else { &kind });
     let replacement = if find(&heading, name).is_some() { heading } else { text![heading, " [", name, "]"] };
     match find(&stack, name) {
         Some(start) => text![&stack[..start], replacement, &stack[start + name.len()..]],

@@ -168,8 +168,6 @@ impl Text {
 fn character_width(character: char) -> usize {
     match character {
         '\u{AD}' => 1,
-        // Skin tones.
-        '\u{1F3FB}'..='\u{1F3FF}' => 0,
         // The halves of flags.
         '\u{1F1E6}'..='\u{1F1FF}' => 2,
         _ => character.width().unwrap_or(0),

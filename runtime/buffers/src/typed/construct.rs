@@ -1,5 +1,6 @@
 //! The ways to make a typed array: <https://tc39.es/ecma262/2025/#sec-typedarray-constructors>.
 
+use chad_core::number::MAX_SAFE_INTEGER;
 use chad_core::{
     Args, Bytes, Element, Host, Iter, JsResult, Member, Object, Owner, Protector, Template, TypedArray, Value, get,
     members, owner, range_error, symbols, type_error,
@@ -32,6 +33,9 @@ pub fn construct(args: &Args, element: Element, builtin: &'static Owner) -> JsRe
     args.require_new()?;
     let source = args.at(0);
     let length = if source.is_object() { 0 } else { to_length(source)? };
+    if length * element.size() as u64 > MAX_SAFE_INTEGER as u64 {
+        return Err(range_error!("Invalid typed array length: ", source));
+    }
     let prototype = Some(args.instance_prototype(builtin)?).filter(|&prototype| !builtin.is(prototype.into()));
     let view = |bytes, offset, length| TypedArray::new(element, builtin, prototype, bytes, offset, length);
     let zeroed = |length: u64| Ok(view(allocate(length * element.size() as u64)?, 0, length as usize));
