@@ -54,7 +54,8 @@ members! { AsyncGeneratorPrototype:
 fn request(args: &Args, mode: Resume) -> JsResult {
     let promise = Promise::new();
     let Some(generator) = args.this.downcast::<AsyncGenerator>() else {
-        promise.reject(type_error!(method_name(mode), " method called on incompatible receiver ", args.this).catch());
+        let (method, ending) = (method_name(mode), " called on incompatible receiver ");
+        promise.reject(type_error!("Method [AsyncGenerator].prototype.", method, ending, args.this).catch());
         return Ok(promise.into());
     };
     generator.borrow_mut().requests.push_back(Request { mode, sent: args.at(0), promise });

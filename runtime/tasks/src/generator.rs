@@ -64,7 +64,7 @@ fn resume(this: Value, mode: Resume, sent: Value) -> JsResult<(Pause, Value)> {
 
 #[cold]
 fn refuse(this: Value, mode: Resume) -> Throw {
-    type_error!(method_name(mode), " method called on incompatible receiver ", this)
+    type_error!("Method [Generator].prototype.", method_name(mode), " called on incompatible receiver ", this)
 }
 
 #[cold]
