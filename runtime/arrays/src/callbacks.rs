@@ -2,7 +2,7 @@
 
 use chad_core::{Args, Array, JsResult, Object, Value, type_error};
 
-use crate::elements::{callback, define, has_default_species, present, receiver, species_create};
+use crate::elements::{define, has_default_species, present, receiver, species_create};
 
 /// The steps that these methods begin with.
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ impl Walk {
     fn begin(args: &Args, method: &str) -> JsResult<Self> {
         let object = receiver(args.this, method)?;
         let length = object.length()?;
-        Ok(Self { object, length, function: callback(args.at(0))?, this: args.at(1) })
+        Ok(Self { object, length, function: args.at(0).require_callable()?, this: args.at(1) })
     }
 
     #[inline(always)]

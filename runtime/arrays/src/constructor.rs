@@ -5,7 +5,7 @@ use chad_core::{
     type_error,
 };
 
-use crate::elements::{callback, define, fill_holes, invalid_length, set_length};
+use crate::elements::{define, fill_holes, invalid_length, set_length};
 
 owner! {
     pub static ARRAY: Array =
@@ -57,7 +57,7 @@ fn create(this: Value, length: u64) -> JsResult<Object> {
 
 fn from(args: &Args) -> JsResult {
     let (items, this) = (args.at(0), args.at(2));
-    let mapper = args.at(1).defined().map(callback).transpose()?;
+    let mapper = args.at(1).defined().map(Value::require_callable).transpose()?;
     if mapper.is_none()
         && Protector::ARRAY_ITERATION.holds()
         && makes_plain_array(args.this)

@@ -109,11 +109,9 @@ pub fn flat(args: &Args) -> JsResult {
 }
 
 pub fn flat_map(args: &Args) -> JsResult {
-    let (object, mapper) = (args.this.to_object()?, args.at(0));
+    let object = args.this.to_object()?;
     let length = object.length()?;
-    if !mapper.is_callable() {
-        return Err(type_error!("flatMap mapper function is not callable"));
-    }
+    let mapper = args.at(0).require_callable()?;
     let mut flattened = Flattened { target: species_create(object, 0)?, length: 0 };
     for index in 0..length {
         if let Some(value) = present(object, index)? {
@@ -173,8 +171,8 @@ pub fn to_spliced(args: &Args) -> JsResult {
 pub fn with(args: &Args) -> JsResult {
     let (object, value) = (args.this.to_object()?, args.at(1));
     let length = object.length()?;
-    let relative = args.at(0).to_integer()?;
-    let replaced = position_within(relative, length).ok_or_else(|| range_error!("Invalid index : ", relative))?;
+    let replaced = position_within(args.at(0).to_integer()?, length);
+    let replaced = replaced.ok_or_else(|| range_error!("Invalid index : ", args.at(0)))?;
     if let Some(copy) = storage_of_length(object, length).map(copy_of) {
         copy.set(replaced as usize, value);
         return Ok(copy.array().into());

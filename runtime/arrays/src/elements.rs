@@ -25,11 +25,6 @@ pub fn receiver(this: Value, method: &str) -> JsResult<Object> {
     this.as_object().map_or_else(|| wrap(this, method), Ok)
 }
 
-#[inline(always)]
-pub fn callback(value: Value) -> JsResult {
-    value.require_callable()
-}
-
 /// The storage of an array that can grow and shrink, and that inherits nothing at its holes.
 #[inline(always)]
 pub fn storage(object: Object) -> Option<Dense> {

@@ -99,10 +99,8 @@ struct Sorter<F> {
 
 impl<F: Fn(Value, Value) -> JsResult<bool>> Sorter<F> {
     fn sort(&mut self, items: &mut [Value]) -> JsResult<()> {
-        let mut min_run = items.len();
-        while min_run >= MIN_MERGED {
-            min_run = min_run.div_ceil(2);
-        }
+        // Runs of this length make a number of them that is at or just below a power of two.
+        let min_run = items.len().div_ceil(1 << (items.len().ilog2() + 1 - MIN_MERGED.ilog2()));
         // The lengths of the runs that wait to be merged. They lie side by side up to `end`.
         let mut runs: Vec<usize> = Vec::new();
         let mut end = 0;

@@ -128,15 +128,21 @@ impl Function {
         Self::from_parts(&NATIVE, native_code(body), name, length.into(), captures)
     }
 
-    /// BoundFunctionCreate, with the `name` and the `length` that `bind` has worked out.
-    pub fn bind(target: Object, this: Value, arguments: &[Value], name: JsString, length: f64) -> JsResult<Self> {
-        let prototype = target.get_prototype_of()?;
+    /// BoundFunctionCreate, with the prototype, the `name` and the `length` that `bind` has worked out.
+    pub fn bind(
+        target: Object,
+        prototype: Option<Object>,
+        this: Value,
+        arguments: &[Value],
+        name: JsString,
+        length: f64,
+    ) -> Self {
         let arguments = if arguments.is_empty() { Value::UNDEFINED } else { Array::from_slice(arguments).into() };
         let info = if target.is_constructor() { &BOUND_CONSTRUCTOR } else { &BOUND };
         let function = Self::from_parts(info, native_code(call_bound), name, length.into(), &[this, arguments]);
         function.cell().edit().scope = Value::from(target).to_bits();
         function.ordinary_set_prototype_of(prototype);
-        Ok(function)
+        function
     }
 
     #[inline]

@@ -60,7 +60,7 @@ pub fn require_applicable(value: Value) -> JsResult<()> {
         return Ok(());
     }
     let article = match value {
-        _ if value.is_nullish() => "",
+        _ if value.is_null() => "",
         _ if value.is_object() => "an ",
         _ => "a ",
     };
@@ -106,10 +106,11 @@ fn name_and_length(target: Object) -> JsResult<(JsString, Value)> {
 fn bind(args: &Args) -> JsResult {
     let target = args.this.as_object().filter(|target| target.is_callable());
     let target = target.ok_or_else(|| type_error!("Bind must be called on a function"))?;
+    let prototype = target.get_prototype_of()?;
     let (name, length) = name_and_length(target)?;
     let left = length.as_number().map_or(0.0, chad_core::number::to_integer) - args.rest(1).len() as f64;
     let length = if left > 0.0 { left } else { 0.0 };
-    Function::bind(target, args.at(0), args.rest(1), string!("bound ").concat(name)?, length).map(Value::from)
+    Ok(Function::bind(target, prototype, args.at(0), args.rest(1), string!("bound ").concat(name)?, length).into())
 }
 
 fn to_string(args: &Args) -> JsResult {

@@ -190,7 +190,10 @@ fn group_by(args: &Args) -> JsResult {
     if args.at(0).is_nullish() {
         return Err(type_error!("Object.groupBy called on null or undefined"));
     }
-    let classify = args.at(1).require_callable()?;
+    let classify = args.at(1);
+    if !classify.is_callable() {
+        return Err(type_error!(classify, " is not a function"));
+    }
     let groups = Object::with_prototype(None);
     let mut index = 0_u64;
     Iter::open(args.at(0))?.for_each(|value| {

@@ -116,7 +116,10 @@ impl Object {
         visit: &mut dyn FnMut(Key, Value) -> JsResult<()>,
     ) -> JsResult<()> {
         let is_wanted = |key: Key| (with_symbols || !key.is_symbol()) && !excluded.contains(&key);
-        let current = |key: Key| if self.has_enumerable(key)? { self.get(key).map(Some) } else { Ok(None) };
+        let current = |key: Key| match self.get_own_property(key)?.filter(|property| property.is_enumerable()) {
+            Some(_) if self.is_exotic() => self.get(key).map(Some),
+            found => found.map(|property| property.read(self.into())).transpose(),
+        };
         let id = self.shape_id();
         // Symbols come last, so with any of them the order of the slots will not do.
         let is_listed_last = |field: &shape::Field| with_symbols && field.key.is_symbol() && !field.key.is_private();

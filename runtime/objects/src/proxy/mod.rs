@@ -103,7 +103,15 @@ impl Trap {
         let (target, handler) = parts(proxy, name)?;
         let function = Some(cache.get(handler.into())?).filter(|function| !function.is_nullish());
         if let Some(function) = function.filter(|function| !function.is_callable()) {
-            return Err(type_error!(function, " is not a function"));
+            return Err(type_error!(
+                "'",
+                function,
+                "' returned for property '",
+                name,
+                "' of object '",
+                handler,
+                "' is not a function"
+            ));
         }
         Ok(Self { name, target, handler, function })
     }

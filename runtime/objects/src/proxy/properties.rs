@@ -44,8 +44,8 @@ pub fn get_own_property(proxy: Object, key: Key) -> JsResult<Option<Property>> {
         }
         if !reported.is_writable() && actual.is_some_and(Property::is_writable) {
             return refuse(
-                "trap reported non-configurable and writable",
-                " which is non-configurable, non-writable in the proxy target",
+                "trap reported non-configurable and non-writable",
+                " which is non-configurable, writable in the proxy target",
             );
         }
     }

@@ -119,7 +119,7 @@ pub fn call(proxy: Object, this: Value, arguments: &[Value]) -> JsResult {
 pub fn construct(proxy: Object, arguments: &[Value], new_target: Value) -> JsResult<Object> {
     let trap = trap!(proxy, "construct")?;
     match trap.call(|target| [target, Array::from_slice(arguments).into(), new_target])? {
-        Some(result) => result.as_object().ok_or_else(|| type_error!("proxy [[Construct]] must return an object")),
+        Some(result) => result.as_object().ok_or_else(|| violation!(trap, "trap returned non-object ('", result, "')")),
         None => forwarded(Value::from(trap.target).construct_with(arguments, new_target)),
     }
 }
