@@ -67,7 +67,12 @@ pub struct Environment {
 impl Environment {
     /// For patterns with neither `u` nor `v`. `has_stack` says whether recursion may go deeper.
     pub const fn new(has_stack: fn() -> bool) -> Self {
-        Self { has_stack, compile_atom: |_, _, _| Err("Unicode tables are not linked") }
+        Self {
+            has_stack,
+            compile_atom: |_, _, _| {
+                Err("Unicode's tables are linked only where a program names RegExp, or has a literal with u or v")
+            },
+        }
     }
 
     /// For any pattern.

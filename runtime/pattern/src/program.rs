@@ -3,7 +3,7 @@
 use crate::Flags;
 use crate::lookahead::Guard;
 use crate::set::Set;
-use crate::unicode::{Atom, CompileAtom};
+use crate::unicode::{CompileAtom, Strings};
 
 /// As a greatest count: there is none.
 pub const UNBOUNDED: u32 = u32::MAX;
@@ -136,7 +136,7 @@ pub struct Program {
     pub(crate) ops: Vec<Op>,
     pub(crate) sets: Vec<Set>,
     pub(crate) guards: Vec<Guard>,
-    pub(crate) atoms: Vec<Box<dyn Atom>>,
+    pub(crate) atoms: Vec<Strings>,
     /// Two for each group, and then those of loops and lookarounds.
     pub(crate) slot_count: usize,
     pub(crate) start: Start,

@@ -109,11 +109,11 @@ impl Set {
     }
 
     pub fn from_atom(atom: Box<dyn Atom>) -> Self {
-        let latin1 = std::array::from_fn(|unit| atom.longest(&[unit as u16]).is_some());
+        let latin1 = std::array::from_fn(|unit| atom.accepts(&[unit as u16]));
         let test = move |point| {
             let mut units = Vec::new();
             push_code_point(&mut units, point);
-            atom.longest(&units).is_some()
+            atom.accepts(&units)
         };
         Self::tested(latin1, Box::new(test))
     }

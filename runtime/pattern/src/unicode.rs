@@ -4,26 +4,45 @@ use regress::Regex;
 
 use crate::{Flags, Refusal};
 
+/// No string of a property is longer than this many units.
+const LONGEST_SEQUENCE: usize = 24;
+
 /// A class, an escape or a character.
 pub trait Atom {
-    /// The length of its longest match at the start of the text, or at the end if it was compiled to look behind.
-    fn longest(&self, text: &[u16]) -> Option<usize>;
+    fn accepts(&self, text: &[u16]) -> bool;
 }
 
-/// Takes the atom's source, the flags in force there, and whether it looks behind.
-pub type CompileAtom = fn(&[u16], Flags, bool) -> Result<Box<dyn Atom>, Refusal>;
+/// Takes the atom's source, and the flags in force there.
+pub type CompileAtom = fn(&[u16], Flags, Extent) -> Result<Box<dyn Atom>, Refusal>;
 
-struct Compiled {
-    regex: Regex,
-    backward: bool,
+/// How much of a text the atom has to match.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Whole,
+    Start,
 }
 
-pub fn compile_atom(source: &[u16], flags: Flags, backward: bool) -> Result<Box<dyn Atom>, Refusal> {
-    // The empty alternative ends the search where it starts.
-    let (before, after) = if backward { ("(?<=(", "))|") } else { ("(", ")|") };
+/// A class that has strings. `regress` does not try them longest first, so it is asked about one length at a time.
+pub struct Strings {
+    pub whole: Box<dyn Atom>,
+    /// Rules out most places with one question.
+    pub start: Box<dyn Atom>,
+    /// No string is longer.
+    pub reach: usize,
+}
+
+impl Strings {
+    pub fn new(compile: CompileAtom, source: &[u16], flags: Flags) -> Result<Self, Refusal> {
+        let (whole, start) = (compile(source, flags, Extent::Whole)?, compile(source, flags, Extent::Start)?);
+        Ok(Self { whole, start, reach: LONGEST_SEQUENCE.max(source.len()) })
+    }
+}
+
+pub fn compile_atom(source: &[u16], flags: Flags, extent: Extent) -> Result<Box<dyn Atom>, Refusal> {
     let atom = char::decode_utf16(source.iter().copied())
         .map(|decoded| decoded.map_or_else(|lone| lone.unpaired_surrogate().into(), u32::from));
-    let points: Vec<u32> = before.bytes().map(u32::from).chain(atom).chain(after.bytes().map(u32::from)).collect();
+    let end = (extent == Extent::Whole).then_some('$'.into());
+    let points: Vec<u32> = ['^'.into()].into_iter().chain(atom).chain(end).collect();
     let flags = regress::Flags {
         icase: flags.has(Flags::IGNORE_CASE),
         unicode: true,
@@ -31,7 +50,7 @@ pub fn compile_atom(source: &[u16], flags: Flags, backward: bool) -> Result<Box<
         ..Default::default()
     };
     match Regex::from_unicode(points.iter().copied(), flags) {
-        Ok(regex) => Ok(Box::new(Compiled { regex, backward })),
+        Ok(regex) => Ok(Box::new(regex)),
         Err(error) => Err(reword(&error.text, source.first() == Some(&b'['.into()))),
     }
 }
@@ -49,9 +68,8 @@ fn reword(complaint: &str, is_class: bool) -> Refusal {
     }
 }
 
-impl Atom for Compiled {
-    fn longest(&self, text: &[u16]) -> Option<usize> {
-        let found = self.regex.find_from_utf16(text, if self.backward { text.len() } else { 0 }).next()?;
-        found.group(1).map(|range| range.len())
+impl Atom for Regex {
+    fn accepts(&self, text: &[u16]) -> bool {
+        self.find_from_utf16(text, 0).next().is_some()
     }
 }

@@ -335,14 +335,21 @@ impl Matcher {
         limit: usize,
     ) -> Option<usize> {
         let Op::Strings { atom, backward } = program.ops[place] else { return None };
-        let reach = if backward {
-            let start = position.saturating_sub(limit);
-            start + usize::from(text.splits_pair(start))..position
-        } else {
-            let end = text.units.len().min(position + limit);
-            position..end - usize::from(text.splits_pair(end))
-        };
-        let length = program.atoms[atom as usize].longest(&U::widen(text.units.get(reach)?, backward))?;
+        let strings = &program.atoms[atom as usize];
+        let limit = limit.min(strings.reach).min(if backward { position } else { text.units.len() - position });
+        let start = if backward { position - limit } else { position };
+        let units: Vec<u16> = text.units[start..start + limit].iter().map(|&unit| unit.into()).collect();
+        if !backward && !strings.start.accepts(&units) {
+            return None;
+        }
+        let length = (0..=limit).rfind(|&length| {
+            let (part, edge) = if backward {
+                (&units[limit - length..], position - length)
+            } else {
+                (&units[..length], position + length)
+            };
+            !text.splits_pair(edge) && strings.whole.accepts(part)
+        })?;
         if length > 0 {
             self.push(Frame::Shorten { place: place as u32, length: length as u32 - 1, position: position as u32 });
         }

@@ -1,23 +1,16 @@
 //! Reading the text that is matched against.
 
-use std::borrow::Cow;
-
 use crate::lookahead::Guard;
 use crate::program::{Assertion, Start};
 use crate::set::{Set, canonicalize};
+use crate::unicode::Extent;
 use crate::{Flags, Program, is_lead, is_trail, join_surrogates, push_code_point};
-
-/// No string of a class is taken to be longer, where Latin-1 text has to be widened for it.
-const MAX_WIDENED: usize = 1024;
 
 /// A code unit of Latin-1 or of UTF-16.
 pub trait Unit: Copy + Eq + Into<u16> + Into<u32> {
     const IS_WIDE: bool;
 
     fn find(units: &[Self], byte: u8) -> Option<usize>;
-
-    /// The units in UTF-16, or at least enough of them from the start or from the end.
-    fn widen(units: &[Self], from_end: bool) -> Cow<'_, [u16]>;
 }
 
 impl Unit for u8 {
@@ -27,11 +20,6 @@ impl Unit for u8 {
     fn find(units: &[Self], byte: u8) -> Option<usize> {
         memchr::memchr(byte, units)
     }
-
-    fn widen(units: &[Self], from_end: bool) -> Cow<'_, [u16]> {
-        let skipped = if from_end { units.len().saturating_sub(MAX_WIDENED) } else { 0 };
-        units[skipped..].iter().take(MAX_WIDENED).map(|&unit| u16::from(unit)).collect()
-    }
 }
 
 impl Unit for u16 {
@@ -40,10 +28,6 @@ impl Unit for u16 {
     #[inline]
     fn find(units: &[Self], byte: u8) -> Option<usize> {
         units.iter().position(|&unit| unit == byte.into())
-    }
-
-    fn widen(units: &[Self], _from_end: bool) -> Cow<'_, [u16]> {
-        units.into()
     }
 }
 
@@ -185,5 +169,5 @@ fn are_one_letter(one: u32, other: u32, program: &Program) -> bool {
     let (mut source, mut text) = (Vec::new(), Vec::new());
     push_code_point(&mut source, one.max(other));
     push_code_point(&mut text, one.min(other));
-    (program.compile_atom)(&source, Flags::IGNORE_CASE, false).is_ok_and(|atom| atom.longest(&text).is_some())
+    (program.compile_atom)(&source, Flags::IGNORE_CASE, Extent::Whole).is_ok_and(|atom| atom.accepts(&text))
 }

@@ -3,11 +3,23 @@
 use super::escape::Member;
 use super::{Node, Parser};
 use crate::set::{Range, Set};
+use crate::unicode::{Extent, Strings};
 use crate::{Flags, Refusal, is_lead, is_trail};
 
 const UNTERMINATED: Refusal = "Unterminated character class";
 /// What puts strings in a class under `v`: `\q`, and the start of each property of strings.
 const SIGNS_OF_STRINGS: [&str; 4] = [r"\q{", r"\p{RGI_", r"\p{Basic_Emoji", r"\p{Emoji_Keycap"];
+
+/// The class of these ranges, written out. `regress` would give `\W` two letters that it does not have under `i`.
+fn class_source(ranges: &[Range], negated: bool) -> Vec<u16> {
+    let mut source = Vec::from(if negated { "[^" } else { "[" });
+    for (point, after) in ranges.iter().flat_map(|&(first, last)| [(first, "}-"), (last, "}")]) {
+        source.extend(br"\u{");
+        source.extend([20, 16, 12, 8, 4, 0].map(|shift| b"0123456789abcdef"[point as usize >> shift & 15]));
+        source.extend(after.bytes());
+    }
+    source.into_iter().chain(*b"]").map(u16::from).collect()
+}
 
 impl Parser<'_> {
     /// Passes a class without reading it, and returns whether it ends.
@@ -55,7 +67,7 @@ impl Parser<'_> {
                 }
             }
         }
-        if has_property { self.delegate(start) } else { self.set(ranges, negated, start) }
+        if has_property { self.delegate(start) } else { self.set(ranges, negated) }
     }
 
     fn class_member(&mut self) -> Result<Member, Refusal> {
@@ -65,21 +77,21 @@ impl Parser<'_> {
         }
     }
 
-    /// Here and below, the atom's source runs from `start` to the present position.
-    pub fn literal(&mut self, point: u32, start: usize) -> Result<Node, Refusal> {
+    pub fn literal(&mut self, point: u32) -> Result<Node, Refusal> {
         let is_caseless = u8::try_from(point).is_ok_and(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic());
         // Half of a pair must not match where the text has the whole.
         let is_half = self.is_unicode() && (is_lead(point) || is_trail(point));
         if is_half || self.ignores_case() && !is_caseless {
-            return self.set(vec![(point, point)], false, start);
+            return self.set(vec![(point, point)], false);
         }
         Ok(Node::Literal(point))
     }
 
-    pub fn set(&mut self, mut ranges: Vec<Range>, negated: bool, start: usize) -> Result<Node, Refusal> {
+    pub fn set(&mut self, mut ranges: Vec<Range>, negated: bool) -> Result<Node, Refusal> {
         if self.ignores_case() && self.is_unicode() {
             if ranges.iter().any(|range| range.1 >= 0x80) {
-                return self.delegate(start);
+                let atom = (self.environment.compile_atom)(&class_source(&ranges, negated), self.flags, Extent::Whole)?;
+                return Ok(Node::Set(self.program.add_set(Set::from_atom(atom))));
             }
             // Only the Kelvin sign and the long s fold into ASCII.
             let has = |point: u32| ranges.iter().any(|range| (range.0..=range.1).contains(&point));
@@ -91,17 +103,17 @@ impl Parser<'_> {
         Ok(Node::Set(self.program.add_set(set)))
     }
 
-    /// Leaves the atom to Unicode's tables.
+    /// Leaves the atom that runs from `start` to here to Unicode's tables.
     pub fn delegate(&mut self, start: usize) -> Result<Node, Refusal> {
         let source = &self.source[start..self.position];
         let occurs =
             |sign: &&str| source.windows(sign.len()).any(|units| units.iter().copied().eq(sign.bytes().map(u16::from)));
         let has_strings = self.flags.has(Flags::UNICODE_SETS) && SIGNS_OF_STRINGS.iter().any(occurs);
-        let atom = (self.environment.compile_atom)(source, self.flags, has_strings && self.backward)?;
+        let compile = self.environment.compile_atom;
         if !has_strings {
-            return Ok(Node::Set(self.program.add_set(Set::from_atom(atom))));
+            return Ok(Node::Set(self.program.add_set(Set::from_atom(compile(source, self.flags, Extent::Whole)?))));
         }
-        self.program.atoms.push(atom);
+        self.program.atoms.push(Strings::new(compile, source, self.flags)?);
         Ok(Node::Strings(self.program.atoms.len() as u32 - 1))
     }
 }

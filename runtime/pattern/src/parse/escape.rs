@@ -30,8 +30,8 @@ impl Parser<'_> {
             }
         }
         match self.escape(false)? {
-            Member::Point(point) => self.literal(point, start),
-            Member::Ranges(ranges) => self.set(ranges, false, start),
+            Member::Point(point) => self.literal(point),
+            Member::Ranges(ranges) => self.set(ranges, false),
             Member::Property => self.delegate(start),
         }
     }
@@ -44,6 +44,9 @@ impl Parser<'_> {
         Ok(Member::Point(match letter {
             b'd' | b'D' => return Ok(class(DIGITS)),
             b's' | b'S' => return Ok(class(SPACE)),
+            b'W' if strict && self.ignores_case() => {
+                return Ok(class(&[WORD, &[(0x17F, 0x17F), (0x212A, 0x212A)]].concat()));
+            }
             b'w' | b'W' => return Ok(class(WORD)),
             b'p' | b'P' if strict => return self.property(in_class),
             b'b' => 0x08,

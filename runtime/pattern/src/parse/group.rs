@@ -2,6 +2,7 @@
 
 use super::{Node, Parser};
 use crate::program::GroupName;
+use crate::unicode::Extent;
 use crate::{Flags, Refusal, push_code_point};
 
 const MAX_GROUPS: u32 = 1 << 15;
@@ -39,8 +40,12 @@ impl Parser<'_> {
             let body = self.disjunction()?;
             if is_modified { Node::Sequence(vec![body]) } else { body }
         } else {
-            let group = self.open_capture()?;
-            Node::Capture { group, body: Box::new(self.disjunction()?) }
+            let (group, is_duplicate) = self.open_capture()?;
+            let body = Box::new(self.disjunction()?);
+            if is_duplicate && self.peek().is_some() {
+                return Err("Duplicate capture group name");
+            }
+            Node::Capture { group, body }
         };
         (self.flags, self.backward) = outer;
         if self.accept(")") { Ok(node) } else { Err("Unterminated group") }
@@ -68,7 +73,8 @@ impl Parser<'_> {
         }
     }
 
-    fn open_capture(&mut self) -> Result<u32, Refusal> {
+    /// The group, and whether it could take part together with another of its name.
+    fn open_capture(&mut self) -> Result<(u32, bool), Refusal> {
         let group = self.next_group();
         if group >= MAX_GROUPS {
             return Err("Too many captures");
@@ -79,11 +85,11 @@ impl Parser<'_> {
             let is_rival = |other: &u32| self.rivals.iter().any(|rivals| rivals.contains(other));
             match self.program.names.iter_mut().find(|known| known.name == name) {
                 Some(known) if known.groups.iter().all(is_rival) => known.groups.push(group),
-                Some(_) => return Err("Duplicate capture group name"),
+                Some(_) => return Ok((group, true)),
                 None => self.program.names.push(GroupName { name, groups: vec![group] }),
             }
         }
-        Ok(group)
+        Ok((group, false))
     }
 
     /// Reads through the closing `>`.
@@ -113,8 +119,8 @@ impl Parser<'_> {
                 let mut units = Vec::new();
                 push_code_point(&mut units, point);
                 // Without the tables, any wide character is let through.
-                let atom = (self.environment.compile_atom)(&property, Flags::UNICODE, false);
-                atom.ok().is_none_or(|atom| atom.longest(&units).is_some())
+                let atom = (self.environment.compile_atom)(&property, Flags::UNICODE, Extent::Whole);
+                atom.ok().is_none_or(|atom| atom.accepts(&units))
             }
         }
     }

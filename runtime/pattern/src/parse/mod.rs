@@ -183,9 +183,8 @@ impl Parser<'_> {
             Some(b'{') if self.braces().is_some() => Err("Nothing to repeat"),
             Some(b'{' | b'}' | b']') if self.is_unicode() => Err("Lone quantifier brackets"),
             _ => {
-                let start = self.position;
                 let point = self.next_point(self.is_unicode()).ok_or("Unterminated group")?;
-                self.literal(point, start)
+                self.literal(point)
             }
         }
     }
