@@ -5,7 +5,8 @@ use std::mem::offset_of;
 
 use chad_abi::cell::{self, SYMBOL_PRIVATE, gc, hash_units, header_word, kind, string_flags};
 use chad_abi::members::{
-    ALWAYS_MARK, GLOBAL_OWNER, MEMBER_PREFIX, OPTIONAL_INSPECT, OPTIONAL_OWNER, OWNER_PREFIX, TABLE_PREFIX,
+    ALWAYS_MARK, GLOBAL_OWNER, MEMBER_PREFIX, OPTIONAL_DATES, OPTIONAL_INSPECT, OPTIONAL_OWNER,
+    OPTIONAL_UNICODE_PATTERNS, OWNER_PREFIX, TABLE_PREFIX,
 };
 use chad_abi::program::{self, CacheEntry, FunctionInfo, Layout, PROGRAM_SYMBOL, PropertyCache};
 use chad_abi::trace::CodeRange;
@@ -253,6 +254,8 @@ impl<'c> Data<'_, 'c> {
         let unnamed = match owner {
             GLOBAL_OWNER => reach.any_global,
             OPTIONAL_OWNER if name == OPTIONAL_INSPECT => return reach.inspect,
+            OPTIONAL_OWNER if name == OPTIONAL_UNICODE_PATTERNS => return reach.unicode_patterns,
+            OPTIONAL_OWNER if name == OPTIONAL_DATES => return reach.dates,
             OPTIONAL_OWNER => false,
             _ => reach.any_member,
         };

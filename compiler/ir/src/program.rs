@@ -85,6 +85,10 @@ pub struct Reach {
     pub any_global: bool,
     /// It may have to print an object.
     pub inspect: bool,
+    /// It may compile a regular expression with `u` or `v`.
+    pub unicode_patterns: bool,
+    /// It may want more of `Date` than `Date.now`.
+    pub dates: bool,
     /// It may ask for the text of a function.
     pub function_text: bool,
 }

@@ -20,3 +20,7 @@ pub const ALWAYS_MARK: char = '$';
 pub const OPTIONAL_OWNER: &str = "Optional";
 /// The optional part that formats objects for `console` and for uncaught errors.
 pub const OPTIONAL_INSPECT: &str = "inspect";
+/// The optional part that compiles regular expressions with Unicode's tables, which `u` and `v` may need.
+pub const OPTIONAL_UNICODE_PATTERNS: &str = "unicodePatterns";
+/// The optional part that is the whole of `Date`, with time zones. Without it, `Date` has only `now`.
+pub const OPTIONAL_DATES: &str = "dates";

@@ -117,7 +117,9 @@ pub use self::list::{Item, List};
 pub use self::native::{Args, Native, incompatible_receiver};
 pub use self::object::{Attributes, Content, Descriptor, Integrity, Object, Property, ReadCache, Stencil, WriteCache};
 pub use self::operators::Operator;
-pub use self::state::{Protector, assets, check_stack, entry_is_commonjs, fatal, find_asset, initialize, run_modules};
+pub use self::state::{
+    Protector, TIME_ZONE_CHANGED, assets, check_stack, entry_is_commonjs, fatal, find_asset, initialize, run_modules,
+};
 pub use self::string::{JsString, StringBuilder, Units};
 pub use self::symbol::{Symbol, symbols};
 pub use self::trace::{push_site, walk_stack};

@@ -1,5 +1,7 @@
 //! The state shared with generated code: start-up, the stack limit and the protectors.
 
+use std::sync::atomic::AtomicBool;
+
 use chad_abi::cell::{GRANULE, MAX_INLINE_ALLOCATION};
 use chad_abi::program::{self, Asset, Program, Region, State};
 use chad_abi::value::UNDEFINED;
@@ -102,6 +104,9 @@ pub fn check_stack() -> JsResult<()> {
 pub(crate) fn stack_overflow() -> Throw {
     range_error!("Maximum call stack size exceeded")
 }
+
+/// Whether `TZ` has been assigned or deleted since the local time zone was last read.
+pub static TIME_ZONE_CHANGED: AtomicBool = AtomicBool::new(false);
 
 /// Ends the process over a fault that no program can handle.
 #[cold]

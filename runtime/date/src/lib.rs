@@ -10,6 +10,8 @@ mod zone_names;
 use std::cell::Cell;
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use chad_abi::members::OPTIONAL_DATES;
+use chad_core::owners::OPTIONAL;
 use chad_core::{
     Args, Attributes, Class, Hint, Host, JsResult, Member, Object, Reveal, SharedFunction, Template, Throw, Value, get,
     incompatible_receiver, members, owner, payload, range_error, trace_fields, type_error,
@@ -38,15 +40,21 @@ impl Reveal for Date {
 owner! {
     static DATE: Date = Template::constructor("Date", 7, construct, &PROTOTYPE);
     static PROTOTYPE: DatePrototype = Template::object();
+    static CLOCK: Clock = Template::object();
 }
+
+const NOW: Member = Member::method(0, |_: &Args| Ok(now().into()));
 
 static TO_UTC_STRING: SharedFunction =
     SharedFunction::new("toUTCString", 0, |args: &Args| Ok(format::utc(receiver(args)?.borrow().0.get())?.into()));
 
-members! { Global: "Date" => Member::builtin(&DATE) }
+// Many programs only read the clock. They get a `Date` that can do no more, and link no calendar and no time zones.
+members! { Global: "Date" => Member::lazy(|| OPTIONAL.find_member(OPTIONAL_DATES).unwrap_or_else(|| CLOCK.value())) }
+members! { Optional: "dates" => Member::builtin(&DATE) }
+members! { Clock: "now" => NOW }
 
 members! { Date:
-    "now" => Member::method(0, |_: &Args| Ok(now().into())),
+    "now" => NOW,
     "parse" => Member::method(1, |args: &Args| Ok(parse::parse(args.at(0).to_js_string()?).into())),
     "UTC" => Member::method(7, |args: &Args| Ok(time_clip(from_arguments(args)?).into())),
 }

@@ -1,8 +1,12 @@
 //! Time zones, read from the system's database.
 
+use std::cell::Cell;
 use std::ffi::{CStr, CString};
-use std::sync::OnceLock;
+use std::mem::ManuallyDrop;
+use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
 
+use chad_core::TIME_ZONE_CHANGED;
 use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 
@@ -20,11 +24,17 @@ pub struct Zone {
 }
 
 impl Zone {
-    /// The zone that `TZ` names at the first use, or else the system's, or else UTC.
+    /// The zone that `TZ` names, or else the system's, or else UTC.
     #[inline]
-    pub fn local() -> &'static Self {
-        static LOCAL: OnceLock<Zone> = OnceLock::new();
-        LOCAL.get_or_init(|| Self::from_environment().unwrap_or_else(|| Self::fixed("UTC", Offset::UTC)))
+    pub fn local() -> Rc<Self> {
+        thread_local!(static LOCAL: Cell<Option<ManuallyDrop<Rc<Zone>>>> = const { Cell::new(None) });
+        let known = LOCAL.take().map(ManuallyDrop::into_inner).filter(|_| !TIME_ZONE_CHANGED.load(Relaxed));
+        let zone = known.unwrap_or_else(|| {
+            TIME_ZONE_CHANGED.store(false, Relaxed);
+            Rc::new(Self::from_environment().unwrap_or_else(|| Self::fixed("UTC", Offset::UTC)))
+        });
+        LOCAL.set(Some(ManuallyDrop::new(zone.clone())));
+        zone
     }
 
     #[cold]

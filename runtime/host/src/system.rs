@@ -62,6 +62,9 @@ pub fn variable(name: &CStr) -> Option<Vec<u8>> {
 
 /// `None` removes it. A name that the environment cannot hold is ignored.
 pub fn set_variable(name: &CStr, value: Option<&CStr>) {
+    if name == c"TZ" {
+        chad_core::TIME_ZONE_CHANGED.store(true, std::sync::atomic::Ordering::Relaxed);
+    }
     // SAFETY: both are C strings, and only the program's thread uses the environment.
     unsafe {
         match value {

@@ -1,8 +1,12 @@
 //! Compiled patterns, and the cache that lets a literal in a loop be compiled once.
 
+use std::cell::Cell;
+
+use chad_abi::members::OPTIONAL_UNICODE_PATTERNS;
+use chad_core::owners::OPTIONAL;
 use chad_core::{
-    Array, Dense, Host, JsResult, JsString, Key, StaticRoot, Throw, Trace, Tracer, Value, add_external, check_stack,
-    payload, syntax_error,
+    Array, Dense, Host, JsResult, JsString, Key, Member, StaticRoot, Throw, Trace, Tracer, Value, add_external,
+    check_stack, members, payload, syntax_error,
 };
 use chad_pattern::{Environment, Flags, Program};
 
@@ -29,6 +33,11 @@ impl Trace for Compiled {
 static CACHE: StaticRoot = StaticRoot::new();
 static CACHED: StaticRoot = StaticRoot::new();
 
+thread_local!(static ENVIRONMENT: Cell<Environment> = const { Cell::new(Environment::new(has_stack)) });
+
+// Looking this part up brings in Unicode's tables, where the compiler has linked them.
+members! { Optional: "unicodePatterns" => Member::lazy(|| ENVIRONMENT.set(Environment::with_unicode(has_stack)).into()) }
+
 fn has_stack() -> bool {
     check_stack().map_err(Throw::catch).is_ok()
 }
@@ -39,21 +48,11 @@ fn text_of(value: Value) -> JsResult<JsString> {
 }
 
 /// The part of RegExpInitialize that can fail.
-#[inline]
-pub fn compile(source: Value, flags: Value) -> JsResult<Host<Compiled>> {
-    compile_in(Environment::with_unicode(has_stack), source, flags)
-}
-
-/// For flags that have neither `u` nor `v`, so that Unicode's tables are not linked.
-pub fn compile_plain(source: Value, flags: Value) -> JsResult<Host<Compiled>> {
-    compile_in(Environment::new(has_stack), source, flags)
-}
-
 #[inline(never)]
-fn compile_in(environment: Environment, source: Value, flags: Value) -> JsResult<Host<Compiled>> {
+pub fn compile(source: Value, flags: Value) -> JsResult<Host<Compiled>> {
     let (source, flags) = (text_of(source)?, text_of(flags)?);
     let cached = CACHE.get().as_array().and_then(Array::dense).and_then(|table| find(table, source, flags).ok());
-    cached.map_or_else(|| compile_anew(environment, source, flags), Ok)
+    cached.map_or_else(|| compile_anew(source, flags), Ok)
 }
 
 /// The pattern, or else the free place where it belongs.
@@ -71,7 +70,9 @@ fn find(table: Dense, source: JsString, flags: JsString) -> Result<Host<Compiled
 }
 
 #[cold]
-fn compile_anew(environment: Environment, source: JsString, flags: JsString) -> JsResult<Host<Compiled>> {
+fn compile_anew(source: JsString, flags: JsString) -> JsResult<Host<Compiled>> {
+    OPTIONAL.find_member(OPTIONAL_UNICODE_PATTERNS);
+    let environment = ENVIRONMENT.get();
     let parsed = Flags::parse(flags.units().iter());
     let parsed = parsed.ok_or_else(|| syntax_error!("Invalid flags supplied to RegExp constructor '", flags, "'"))?;
     let program = environment.compile(&source.units().iter().collect::<Vec<u16>>(), parsed);

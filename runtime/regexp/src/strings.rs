@@ -1,7 +1,7 @@
 //! `match`, `matchAll` and `search` of strings, which turn any argument into a regular expression.
 //!
 //! A program may link these without ever having one. So they do not refer to `RegExp.prototype`, which would bring in
-//! Unicode's tables: until it has been made, nothing can have changed it, and they do what its methods would.
+//! all its members: until it has been made, nothing can have changed it, and they do what its methods would.
 
 use chad_core::{
     Args, Attributes, Function, Host, JsResult, JsString, Member, Object, StaticKey, StaticRoot, Value, get, members,
@@ -9,7 +9,7 @@ use chad_core::{
 };
 use chad_string::{require_global, require_receiver};
 
-use crate::compiled::{Compiled, compile_plain};
+use crate::compiled::{Compiled, compile};
 use crate::exec::dispatch;
 use crate::matching::{first_index, new_iterator};
 use crate::{LAST_INDEX, RegExp, create};
@@ -51,7 +51,7 @@ fn delegate(
     let source = args.at(0).defined().map_or(Ok(JsString::empty()), Value::to_js_string)?.into();
     match CREATE.get().defined() {
         Some(create) => create.call(Value::UNDEFINED, &[source, flags.into()])?.invoke(symbol.key(), &[text.into()]),
-        None => builtin(compile_plain(source, flags.into())?, text),
+        None => builtin(compile(source, flags.into())?, text),
     }
 }
 

@@ -44,11 +44,12 @@ struct Scan<'p> {
     strings: &'p Strings,
     reach: Reach,
     global_object: bool,
+    has_regexp_literal: bool,
 }
 
 impl<'p> Scan<'p> {
     fn new(program: &'p Program) -> Self {
-        Self { strings: &program.strings, reach: Reach::default(), global_object: false }
+        Self { strings: &program.strings, reach: Reach::default(), global_object: false, has_regexp_literal: false }
     }
 
     fn function(&mut self, function: &Function, type_of: impl Fn(Value) -> Type) {
@@ -78,6 +79,12 @@ impl<'p> Scan<'p> {
                         other_uses[args[0]] -= 1;
                     }
                 }
+                Op::Helper(Helper::NewRegExp) => {
+                    let is_plain = |flags| !self.strings.text(flags).contains(['u', 'v']);
+                    self.has_regexp_literal = true;
+                    self.reach.unicode_patterns |=
+                        !matches!(function.as_constant(args[1]), Some(Constant::String(flags)) if is_plain(flags));
+                }
                 Op::Throw => self.reach.inspect = true,
                 _ => {}
             }
@@ -92,6 +99,11 @@ impl<'p> Scan<'p> {
                 _ => false,
             };
             self.reach.inspect |= escapes || may_print_object;
+            self.reach.dates |= match function.op(value) {
+                Op::Get(Key::Name(name)) if self.strings.is(name, "now") => false,
+                Op::Get(_) | Op::Set { .. } => is_global(function.args(value)[0], &["Date"]),
+                _ => is_global(value, &["Date"]) && other_uses[value] > 0,
+            };
         }
         let texts = function
             .insts
@@ -106,6 +118,9 @@ impl<'p> Scan<'p> {
         self.reach.any_global = self.global_object && self.reach.any_member;
         // A promise can be rejected with any object, which is printed if nothing handles it.
         self.reach.inspect |= self.global_object || names("Promise");
+        self.reach.dates |= self.reach.any_global || self.global_object && names("Date");
+        let copies_patterns = self.has_regexp_literal && (names("constructor") || names("compile"));
+        self.reach.unicode_patterns |= self.reach.any_global || names("RegExp") || copies_patterns;
         self.reach
     }
 }

@@ -2,6 +2,8 @@
 
 mod write;
 
+use std::rc::Rc;
+
 use chad_core::{
     Args, Host, JsResult, JsString, Member, Template, Value, incompatible_receiver, members, owner, payload,
     range_error, trace_fields, type_error,
@@ -38,8 +40,7 @@ struct Fields {
 
 struct DateTimeFormat {
     locale: JsString,
-    /// `None` for the local one.
-    zone: Option<Zone>,
+    zone: Rc<Zone>,
     hour_cycle: &'static str,
     fields: Fields,
     date_style: Width,
@@ -121,7 +122,7 @@ fn resolved_options(args: &Args) -> JsResult {
         ("locale", format.locale.into()),
         ("calendar", "gregory".into()),
         ("numberingSystem", "latn".into()),
-        ("timeZone", format.zone().name.as_str().into()),
+        ("timeZone", format.zone.name.as_str().into()),
         ("hourCycle", or_undefined(hour_cycle)),
         ("hour12", or_undefined(hour_cycle.map(|_| format.has_half_days()))),
         ("weekday", or_undefined(fields.weekday)),
@@ -225,7 +226,9 @@ impl DateTimeFormat {
         let named = |name: JsString| {
             Zone::named(&name.to_utf8()).ok_or_else(|| range_error!("Invalid time zone specified: ", name))
         };
-        let zone = options.get("timeZone")?.map(|name| named(name.to_js_string()?)).transpose()?;
+        let zone = options
+            .get("timeZone")?
+            .map_or_else(|| Ok(Zone::local()), |name| named(name.to_js_string()?).map(Rc::new))?;
         let mut fields = Fields::read(options)?;
         let (date_style, time_style) = (options.choice("dateStyle", STYLES)?, options.choice("timeStyle", STYLES)?);
         match (date_style, time_style, caller) {
@@ -240,10 +243,6 @@ impl DateTimeFormat {
         let mut format = Self { locale, zone, hour_cycle, fields, date_style, time_style };
         format.fields.pad_clock(format.has_half_days());
         Ok(format)
-    }
-
-    fn zone(&self) -> &Zone {
-        self.zone.as_ref().unwrap_or_else(|| Zone::local())
     }
 
     fn has_half_days(&self) -> bool {

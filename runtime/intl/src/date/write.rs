@@ -64,7 +64,7 @@ impl<'a> Writer<'a> {
 
 impl DateTimeFormat {
     pub(super) fn write(&self, time: f64, narrow_space: &str) -> Parts {
-        let (fields, zone) = (&self.fields, self.zone());
+        let (fields, zone) = (&self.fields, &self.zone);
         let local = zone.to_local(time);
         let values = split(local);
         let mut writer = Writer { parts: Parts::default(), separator: "" };
