@@ -9,10 +9,10 @@ pub fn circular(path: &[(Key, Object)], closing: Key) -> Throw {
     for (index, &(key, object)) in path.iter().enumerate() {
         let step = match index {
             0 => string!("\n    --> starting at"),
-            _ if index == 1 || index == path.len() - 1 => {
+            _ if index <= 2 || index == path.len() - 1 => {
                 message(&["\n    |     ".into(), describe(key).into(), " ->".into()])
             }
-            2 => {
+            3 => {
                 text = message(&[text.into(), "\n    |     ...".into()]);
                 continue;
             }

@@ -67,7 +67,9 @@ pub fn require_receiver(args: &Args) -> JsResult {
     #[cold]
     #[inline(never)]
     fn refuse(args: &Args) -> chad_core::Throw {
-        type_error!("String.prototype.", args.callee.initial_name(), " called on null or undefined")
+        let name = args.callee.initial_name();
+        let dot = if name.unit_at(0) == Some(b'['.into()) { "" } else { "." };
+        type_error!("String.prototype", dot, name, " called on null or undefined")
     }
     if args.this.is_nullish() { Err(refuse(args)) } else { Ok(args.this) }
 }
