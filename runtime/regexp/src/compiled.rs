@@ -35,8 +35,13 @@ static CACHED: StaticRoot = StaticRoot::new();
 
 thread_local!(static ENVIRONMENT: Cell<Environment> = const { Cell::new(Environment::new(has_stack)) });
 
-// Looking this part up brings in Unicode's tables, where the compiler has linked them.
-members! { Optional: "unicodePatterns" => Member::lazy(|| ENVIRONMENT.set(Environment::with_unicode(has_stack)).into()) }
+members! { Optional: "unicodePatterns" => Member::lazy(use_unicode_tables) }
+
+/// It runs when the optional part is looked up, if the compiler has linked that.
+fn use_unicode_tables() -> Value {
+    ENVIRONMENT.set(Environment::with_unicode(has_stack));
+    Value::UNDEFINED
+}
 
 fn has_stack() -> bool {
     check_stack().map_err(Throw::catch).is_ok()
