@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use chad_core::{
     Args, Array, Host, JsResult, Member, Object, Protector, SharedFunction, Template, Value, incompatible_receiver,
-    members, owner, owners, payload, trace_fields,
+    members, owner, owners, payload, trace_fields, type_error,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,15 +14,11 @@ pub enum IterationKind {
     Entries,
 }
 
-/// Gives the length of the iterated object before each step.
-type Measure = fn(Object) -> JsResult<u64>;
-
 pub struct ArrayIterator {
     source: Object,
     /// `None` once the end has been reached.
     index: Cell<Option<u64>>,
     kind: IterationKind,
-    measure: Measure,
 }
 trace_fields!(ArrayIterator: source);
 payload!(ArrayIterator, "Array Iterator");
@@ -43,14 +39,7 @@ pub static VALUES: SharedFunction =
 impl ArrayIterator {
     /// CreateArrayIterator.
     pub fn create(source: Object, kind: IterationKind) -> Value {
-        Self::create_measured(source, kind, |source| {
-            source.as_typed_array().map_or_else(|| source.length(), |array| Ok(array.len() as u64))
-        })
-    }
-
-    /// As [`ArrayIterator::create`], for a typed array, whose `measure` throws once it is out of bounds.
-    pub fn create_measured(source: Object, kind: IterationKind, measure: Measure) -> Value {
-        Host::new(PROTOTYPE.get(), Self { source, index: Cell::new(Some(0)), kind, measure }).into()
+        Host::new(PROTOTYPE.get(), Self { source, index: Cell::new(Some(0)), kind }).into()
     }
 }
 
@@ -67,12 +56,18 @@ pub fn entries(args: &Args) -> JsResult {
 }
 
 fn step(this: Value) -> JsResult<Option<Value>> {
-    let host =
-        this.downcast::<ArrayIterator>().ok_or_else(|| incompatible_receiver("Array Iterator.prototype.next", this))?;
+    const NEXT: &str = "Array Iterator.prototype.next";
+    let host = this.downcast::<ArrayIterator>().ok_or_else(|| incompatible_receiver(NEXT, this))?;
     // Nothing borrows it mutably, so the borrow may last while the program's code runs.
     let iterator = host.borrow();
     let (source, Some(index)) = (iterator.source, iterator.index.get()) else { return Ok(None) };
-    let length = source.as_array().map_or_else(|| (iterator.measure)(source), |array| Ok(array.len().into()))?;
+    let length = match source.as_typed_array() {
+        Some(array) if array.is_out_of_bounds() => {
+            return Err(type_error!("Cannot perform ", NEXT, " on a detached ArrayBuffer"));
+        }
+        Some(array) => array.len() as u64,
+        None => source.length()?,
+    };
     if index >= length {
         iterator.index.set(None);
         return Ok(None);

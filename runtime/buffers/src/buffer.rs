@@ -109,6 +109,7 @@ impl Buffer {
             let size = view.element_type().size();
             let span = self.span(view.byte_offset(), requested_length(view).map(|length| length * size));
             view.rebind(self.bytes, view.byte_offset(), span.unwrap_or(0) / size);
+            view.set_out_of_bounds(span.is_none());
         }
     }
 }

@@ -168,7 +168,7 @@ impl Owner {
             if let Some(replaced) = dictionary.find(key) {
                 dictionary.remove(replaced);
             }
-            let is_accessor = matches!(member.content, Made::Accessor { .. });
+            let is_accessor = matches!(member.content, Made::Accessor { .. } | Made::SharedAccessor(_));
             let attributes = match is_accessor {
                 true => member.attributes.without(Attributes::WRITABLE) | Attributes::ACCESSOR,
                 false => member.attributes,
@@ -223,6 +223,7 @@ pub enum Name {
 enum Made {
     Method { length: u8, code: NativeCode, step: Option<Step> },
     Accessor { get: Option<NativeCode>, set: Option<NativeCode> },
+    SharedAccessor(fn() -> Value),
     Shared(&'static SharedFunction),
     Builtin(&'static Owner),
     Lazy(fn() -> Value),
@@ -274,6 +275,11 @@ impl Member {
 
     pub const fn accessor(get: impl Native, set: impl Native) -> Self {
         Self::of(Made::Accessor { get: Some(native_code(get)), set: Some(native_code(set)) })
+    }
+
+    /// An accessor with the function that `make` gives as both its getter and its setter.
+    pub const fn shared_accessor(make: fn() -> Value) -> Self {
+        Self::of(Made::SharedAccessor(make))
     }
 
     pub const fn shared(function: &'static SharedFunction) -> Self {
@@ -338,6 +344,7 @@ impl Member {
         match self.content {
             Made::Method { length, code, step } => Function::from_code(code, key.function_name(), length, step).into(),
             Made::Accessor { get, set } => AccessorPair::boxed(accessor(get, "get ", 0), accessor(set, "set ", 1)),
+            Made::SharedAccessor(make) => AccessorPair::boxed(make(), make()),
             Made::Shared(function) => function.value(),
             Made::Builtin(owner) => owner.value(),
             Made::Lazy(make) => make(),

@@ -14,6 +14,9 @@ object_handle! {
     TypedArray
 }
 
+/// In `Header::flags`.
+const OUT_OF_BOUNDS: u16 = 1;
+
 #[repr(C)]
 pub(crate) struct TypedArrayCell {
     shared: cell::TypedArray,
@@ -86,6 +89,16 @@ impl TypedArray {
         cell.shared.data = bytes.cells()[start..][..length * size].as_ptr() as *mut u8;
         (cell.shared.length, cell.bytes, cell.byte_offset) = (length, bytes, byte_offset);
         self.cell().barrier();
+    }
+
+    /// IsTypedArrayOutOfBounds, which a view of a detached buffer also is.
+    #[inline]
+    pub fn is_out_of_bounds(self) -> bool {
+        self.cell().head().flags == OUT_OF_BOUNDS
+    }
+
+    pub fn set_out_of_bounds(self, is_out: bool) {
+        self.cell().head().flags = if is_out { OUT_OF_BOUNDS } else { 0 };
     }
 
     #[inline(always)]

@@ -18,26 +18,18 @@ payload!(Aliased = Class::exotic("Arguments", &ALIASED));
 
 static ALIASED: Exotic = Exotic { define_own_property: Some(define), delete: Some(delete), ..Exotic::ORDINARY };
 
-static THROW_TYPE_ERROR: SharedFunction = SharedFunction::new("", 0, |_: &Args| {
-    Err(type_error!(
-        "'caller', 'callee', and 'arguments' properties may not be accessed on strict mode functions or the arguments \
-         objects for calls to them"
-    ))
-});
-
 fn fill(arguments: Object, values: Dense, callee: Value) -> Value {
     for index in 0..values.len() {
         arguments.init(index.into(), values.get(index).unwrap_or_default());
     }
     arguments.init_with(key!("length"), values.len(), Attributes::HIDDEN);
     if callee.is_undefined() {
-        let thrower = THROW_TYPE_ERROR.value();
+        let thrower = chad_objects::restricted_accessor();
         arguments.init_property(key!("callee"), Property::accessor(thrower, thrower, Attributes::NONE));
     } else {
         arguments.init_with(key!("callee"), callee, Attributes::HIDDEN);
     }
-    let iterate = owners::ARRAY_PROTOTYPE.get().get_own_data(symbols::iterator.key());
-    arguments.init_with(symbols::iterator.key(), iterate.unwrap_or_default(), Attributes::HIDDEN);
+    arguments.init_with(symbols::iterator.key(), chad_arrays::VALUES.value(), Attributes::HIDDEN);
     arguments.into()
 }
 

@@ -1,8 +1,8 @@
 //! `Function`: <https://tc39.es/ecma262/#sec-function-objects>.
 
 use chad_core::{
-    Args, Attributes, Function, FunctionKind, JsResult, JsString, Member, Object, Template, Value, error, get, key,
-    members, owner, owners, string, type_error,
+    Args, Attributes, Function, FunctionKind, Integrity, JsResult, JsString, Member, Object, StaticRoot, Template,
+    Value, error, get, key, members, owner, owners, string, type_error,
 };
 
 owner! {
@@ -16,8 +16,8 @@ members! { Global:
 }
 
 members! { FunctionPrototype:
-    "arguments" => Member::accessor(restricted_property, restricted_property),
-    "caller" => Member::accessor(restricted_property, restricted_property),
+    "arguments" => Member::shared_accessor(restricted_accessor),
+    "caller" => Member::shared_accessor(restricted_accessor),
     always "constructor" => Member::builtin(&FUNCTION),
     "apply" => Member::method(2, apply),
     "bind" => Member::method(1, bind),
@@ -34,6 +34,17 @@ pub fn refuse_code_from_text(_: &Args) -> JsResult {
 
 fn eval(args: &Args) -> JsResult {
     if args.at(0).is_string() { refuse_code_from_text(args) } else { Ok(args.at(0)) }
+}
+
+/// %ThrowTypeError%: the getter and the setter of `caller`, `arguments` and a strict `callee`.
+pub fn restricted_accessor() -> Value {
+    static MADE: StaticRoot = StaticRoot::new();
+    MADE.get_or_init(|| {
+        let function = Function::new(JsString::empty(), 0, &[], restricted_property);
+        // Only a proxy or a typed array can refuse.
+        _ = function.set_integrity(Integrity::Frozen);
+        function.into()
+    })
 }
 
 /// `caller` and `arguments` are `null` for a sloppy function, as they are in Node while it is not running.

@@ -36,7 +36,15 @@ impl Lowerer<'_, '_> {
     /// The position of the token that follows a node, such as an operator.
     pub(super) fn token_after(&self, span: Span) -> BytePos {
         let rest = self.linker.graph.files.text_from(self.module_file(), span.hi);
-        span.hi + BytePos((rest.len() - rest.trim_start().len()) as u32)
+        let mut token = rest.trim_start();
+        while let Some((_, after)) = match token.split_at_checked(2) {
+            Some(("/*", comment)) => comment.split_once("*/"),
+            Some(("//", comment)) => comment.split_once(['\n', '\r']),
+            _ => None,
+        } {
+            token = after.trim_start();
+        }
+        span.hi + BytePos((rest.len() - token.len()) as u32)
     }
 
     pub(super) fn syntax_error(&mut self, position: BytePos, message: impl Into<String>) {

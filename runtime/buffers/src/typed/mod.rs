@@ -45,17 +45,9 @@ pub fn view_like(array: TypedArray, buffer: Host<Buffer>) -> Option<TypedArray> 
     Some(attach(view, buffer, length))
 }
 
-/// IsTypedArrayOutOfBounds, which a view of a detached buffer also is.
-#[inline]
-pub fn is_out_of_bounds(array: TypedArray) -> bool {
-    let size = || requested_length(array).map(|length| length * array.element_type().size());
-    array.is_empty()
-        && array.buffer().downcast::<Buffer>().is_some_and(|it| it.borrow().span(array.byte_offset(), size()).is_none())
-}
-
 #[inline]
 pub fn length_in_bounds(array: TypedArray, method: &str) -> JsResult<usize> {
-    if is_out_of_bounds(array) { Err(detached_error(method)) } else { Ok(array.len()) }
+    if array.is_out_of_bounds() { Err(detached_error(method)) } else { Ok(array.len()) }
 }
 
 #[cold]

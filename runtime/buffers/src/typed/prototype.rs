@@ -7,9 +7,7 @@ use chad_core::{
 };
 
 use super::construct::TYPED_ARRAY;
-use super::{
-    buffer_of, callbacks, copying, element_at, is_out_of_bounds, length_in_bounds, require, search, sort, validate,
-};
+use super::{buffer_of, callbacks, copying, element_at, require, search, sort, validate};
 
 owner! { pub static TYPED_ARRAY_PROTOTYPE: TypedArrayPrototype = Template::object(); }
 
@@ -66,7 +64,7 @@ fn read<T: Into<Value>>(args: &Args, method: &str, field: impl Fn(TypedArray) ->
 }
 
 fn byte_offset(array: TypedArray) -> usize {
-    if is_out_of_bounds(array) { 0 } else { array.byte_offset() }
+    if array.is_out_of_bounds() { 0 } else { array.byte_offset() }
 }
 
 fn to_string_tag(args: &Args) -> JsResult {
@@ -75,10 +73,7 @@ fn to_string_tag(args: &Args) -> JsResult {
 }
 
 fn iterate(args: &Args, method: &str, kind: IterationKind) -> JsResult {
-    Ok(ArrayIterator::create_measured(*validate(args, method)?.0, kind, |source| {
-        let length = |array| length_in_bounds(array, "Array Iterator.prototype.next");
-        Ok(source.as_typed_array().map_or(Ok(0), length)? as u64)
-    }))
+    Ok(ArrayIterator::create(*validate(args, method)?.0, kind))
 }
 
 fn join(args: &Args) -> JsResult {
