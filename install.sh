@@ -45,6 +45,7 @@ install_from_checkout() {
   build_chad
   # The SDK first, and then a rename: a failure leaves the old chad in use, and a running one is not disturbed.
   CHAD_HOME=$home CHAD_DIST_URL='' CHAD_SDK_PROFILE='' "$chad" sdk install
+  CHAD_HOME=$home "$chad" sdk checker >/dev/null
   if ! cmp -s "$chad" "$home/bin/chad"; then
     incoming=$home/bin/.chad.incoming.$$
     trap 'rm -f "$incoming"' EXIT

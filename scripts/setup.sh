@@ -92,9 +92,13 @@ choose_cargo() {
   fi
 }
 
-# Sets `chad` to a release build. On Linux it is static; the flags are for the last crate only, because procedural
-# macros cannot be built with them.
+# Sets `chad` to a release build, with the type checker inside it. On Linux it is static; the flags are for the last
+# crate only, because procedural macros cannot be built with them.
 build_chad() {
+  has npm || ensure_command curl curl
+  sh "$checkout/scripts/fetch-checker" "$build_folder/checker" || fail "the type checker could not be fetched"
+  CHAD_CHECKER_PACKAGES=$(CDPATH='' cd -- "$build_folder/checker" && pwd)
+  export CHAD_CHECKER_PACKAGES
   set --
   if [ "$(uname -s)" = Linux ]; then set -- -Ctarget-feature=+crt-static -Crelocation-model=static; fi
   (cd "$checkout" && cargo rustc --locked --release --package chad --bin chad --target-dir "$build_folder" -- "$@") ||

@@ -5,7 +5,7 @@ more_usage="  --git URL         Build from a clone of the repository at URL inst
 
 # Before the new chad replaces the old one, so that a failure leaves the old one in use.
 prepare() {
-  CHAD_HOME=$home CHAD_DIST_URL=$url "$1" sdk install
+  CHAD_HOME=$home CHAD_DIST_URL=$url "$1" sdk install && CHAD_HOME=$home "$1" sdk checker >/dev/null
 }
 
 install_from_git() {

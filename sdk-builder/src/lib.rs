@@ -1,6 +1,6 @@
 //! SDKs: what a program is linked with on one target, and how that is built, stored, downloaded and released.
 
-mod archive;
+pub mod archive;
 mod build;
 pub mod download;
 pub mod files;

@@ -13,6 +13,17 @@ pub struct Arguments {
     /// Never download or build a missing SDK, and open no connection
     #[arg(long, global = true)]
     pub offline: bool,
+    /// How to show errors and warnings
+    #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value_t = DiagnosticsFormat::Text)]
+    pub diagnostics: DiagnosticsFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum DiagnosticsFormat {
+    /// For people
+    Text,
+    /// One object on each line
+    Json,
 }
 
 #[derive(Subcommand)]
@@ -21,6 +32,8 @@ pub enum Command {
     Build(Build),
     /// Compile a program and run it
     Run(Run),
+    /// Report a program's errors, those of types included, and write nothing
+    Check(Check),
     /// Print a program's intermediate representation
     Ir(Ir),
     /// Manage the SDKs that programs are linked with
@@ -80,6 +93,12 @@ pub struct Compile {
     /// Show the linker's command line and each file written
     #[arg(short, long)]
     pub verbose: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The program's entry module
+    pub entry: PathBuf,
 }
 
 #[derive(Args)]
@@ -203,6 +222,8 @@ pub enum SdkCommand {
     Verify(SdkTargets),
     /// Print the folder of an installed SDK
     Path(SdkTargets),
+    /// Unpack the type checker and Node's declarations, and print their folder
+    Checker,
     /// Write a release of chad: this machine's chad, SDKs, checksums and an installer
     Dist {
         /// The folder to write or add to

@@ -1,9 +1,11 @@
 //! `chad build`: analyse once, then generate code and link for each target.
 
 use crate::arguments::{Build, Compile};
-use crate::compile::{self, Analyzed};
+use crate::check::{self, Pending};
+use crate::compile;
 use crate::output::{self, Outputs};
 use anyhow::{Context, Result, ensure};
+use chad_frontend::Loaded;
 use chad_ir::Program;
 use chad_link::Link;
 use chad_sdk::installation::{Installation, Profile};
@@ -15,6 +17,8 @@ use std::time::Instant;
 use tempfile::TempDir;
 
 pub const FOLDER_PREFIX: &str = "chad-";
+/// Code for this many is generated in about the time that checking types takes.
+const QUICK_FUNCTIONS: usize = 500;
 
 pub fn command(installation: &Installation, build: &Build) -> Result<()> {
     let targets = build.targets.or_host()?;
@@ -68,7 +72,34 @@ pub fn link_all(
         targets.iter().flat_map(|target| &target.platforms).try_for_each(|platform| check_cpu(platform, cpu))?;
     }
     let mut timings = Timings::new(options.timings);
-    let Analyzed { program, inputs } = compile::analyze(&options.source, outputs, |stage, _| timings.lap(stage))?;
+    std::thread::scope(|scope| {
+        let checker = (!options.no_check).then_some(installation);
+        let (loaded, mut types) = check::load(scope, checker, &options.source.entry, outputs)?;
+        timings.lap("load");
+        let linked = outputs
+            .check_against(&loaded.inputs)
+            .and_then(|()| link_loaded(installation, options, targets, loaded, &mut types, &mut timings));
+        types.wait()?;
+        timings.lap("wait for the type checker");
+        linked
+    })
+}
+
+fn link_loaded(
+    installation: &Installation,
+    options: &Compile,
+    targets: &[&Target],
+    Loaded { mut program, inputs, .. }: Loaded,
+    types: &mut Pending,
+    timings: &mut Timings,
+) -> Result<Linked> {
+    compile::optimize(&mut program, &options.source, |stage, _| timings.lap(stage))?;
+    // Nobody should sit through a long job only to hear of a type error.
+    let mut slots =
+        targets.iter().flat_map(|target| &target.platforms).map(|&platform| Slot { installation, platform });
+    if program.functions.len() > QUICK_FUNCTIONS || slots.any(|slot| !slot.folder().exists()) {
+        types.wait()?;
+    }
     let mut folder = scratch_folder(installation)?;
     if options.keep_temps {
         folder.disable_cleanup(true);
@@ -87,7 +118,7 @@ fn check_cpu(platform: &Platform, cpu: &str) -> Result<()> {
 }
 
 /// Falls back on `$CHAD_HOME`, for a machine with no usable `/tmp`.
-fn scratch_folder(installation: &Installation) -> Result<TempDir> {
+pub fn scratch_folder(installation: &Installation) -> Result<TempDir> {
     TempDir::with_prefix(FOLDER_PREFIX).or_else(|_| programs_folder(installation))
 }
 
@@ -104,7 +135,7 @@ struct Linker<'a> {
     options: &'a Compile,
     program: Program,
     folder: &'a Path,
-    timings: Timings,
+    timings: &'a mut Timings,
 }
 
 impl Linker<'_> {

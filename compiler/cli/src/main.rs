@@ -2,12 +2,14 @@
 
 mod arguments;
 mod build;
+mod check;
 mod compile;
 mod disk;
 mod doctor;
 mod ir;
 mod output;
 mod package;
+mod report;
 mod run;
 mod sdk;
 #[cfg(all(target_env = "gnu", target_feature = "crt-static"))]
@@ -15,11 +17,13 @@ mod static_glibc;
 
 use anyhow::Result;
 use arguments::{Arguments, Command, SelfCommand};
+use chad_frontend::Code;
 use chad_sdk::installation::{Installation, RuntimeSources};
-use chad_sdk::{release::update, status};
+use chad_sdk::release::update;
 use clap::Parser;
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::thread::JoinHandle;
 
 const RUNTIME_SOURCES: RuntimeSources = include!(concat!(env!("OUT_DIR"), "/runtime_sources.rs"));
 
@@ -42,13 +46,20 @@ fn main() -> ExitCode {
     #[cfg(all(target_env = "gnu", target_feature = "crt-static"))]
     static_glibc::use_built_in_name_services();
     let arguments = Arguments::parse();
-    let worker = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(|| execute(arguments));
-    match worker.map(|worker| worker.join()) {
+    report::configure(&arguments);
+    let work = || std::thread::Builder::new().stack_size(STACK_SIZE).spawn(|| execute(arguments));
+    let joined = |worker: JoinHandle<Result<()>>| worker.join().unwrap_or_else(|it| std::panic::resume_unwind(it));
+    match chad_ir::crash::catch(|| work().map(joined)) {
         Ok(Ok(Ok(()))) => return ExitCode::SUCCESS,
         Ok(Ok(Err(error))) if error.is::<Reported>() => {}
-        Ok(Ok(Err(error))) => status(&format!("error: {error:#}")),
-        Ok(Err(_panic)) => status("error: this is a bug in chad; please report it with the program that caused it"),
-        Err(error) => status(&format!("error: cannot start the compiler's thread: {error}")),
+        Ok(Ok(Err(error))) => match error.downcast_ref() {
+            Some(diagnostic) => report::show_one(diagnostic),
+            None => report::show_failure(Code::Environment, format!("{error:#}")),
+        },
+        Ok(Err(error)) => {
+            report::show_failure(Code::Environment, format!("cannot start the compiler's thread: {error}"))
+        }
+        Err(crash) => report::show_failure(Code::Crash, format!("chad crashed, which is a bug: {}", crash.cause)),
     }
     ExitCode::FAILURE
 }
@@ -58,6 +69,7 @@ fn execute(arguments: Arguments) -> Result<()> {
     match &arguments.command {
         Command::Build(build) => build::command(&installation()?, build),
         Command::Run(run) => run::command(&installation()?, run),
+        Command::Check(check) => check::command(&installation()?, check),
         Command::Ir(options) => ir::command(options),
         Command::Package(package) => package::command(&installation()?, package),
         Command::Doctor => doctor::command(&installation()?),

@@ -35,6 +35,7 @@ pub fn command(installation: &Installation, command: &SdkCommand) -> Result<()> 
             status(&format!("{name}: {outcome}"));
             Ok(())
         }),
+        SdkCommand::Checker => print(&format!("{}\n", chad_check::unpack_checker(installation)?.display())),
         SdkCommand::Verify(targets) => verify(installation, targets),
         SdkCommand::Path(targets) => each(targets, &|slot, name| match slot.state(Check::Quick) {
             State::Ready(_) | State::Damaged(_) => print(&format!("{}\n", slot.folder().display())),

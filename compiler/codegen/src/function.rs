@@ -19,6 +19,7 @@ const INT_EXCEPTION: u64 = 1 << 63;
 
 pub fn translate(unit: &Unit, id: FuncId) {
     let function = &unit.program.functions[id];
+    let _blame = function.blame();
     let linkage = &function.linkage;
     if linkage.resumes {
         let emitter = Emitter::new(unit, id, unit.direct_entry(id));

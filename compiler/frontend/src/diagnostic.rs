@@ -9,6 +9,12 @@ pub enum Severity {
     Warning,
 }
 
+impl Severity {
+    pub fn name(self) -> &'static str {
+        if self == Self::Error { "error" } else { "warning" }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Code {
     Unreadable,
@@ -21,6 +27,11 @@ pub enum Code {
     MissingExport,
     ComputedImport,
     Asset,
+    /// The type checker's, with its number.
+    TypeScript(u32),
+    Checker,
+    Crash,
+    Environment,
 }
 
 impl Code {
@@ -36,6 +47,10 @@ impl Code {
             Self::MissingExport => "missing-export",
             Self::ComputedImport => "computed-import",
             Self::Asset => "asset",
+            Self::TypeScript(_) => "TS",
+            Self::Checker => "checker",
+            Self::Crash => "crash",
+            Self::Environment => "environment",
         }
     }
 
@@ -54,13 +69,18 @@ impl Code {
                 "write a string, or a template that starts with a folder, as in `./locales/${name}.js`"
             }
             Self::Asset => "write a string literal: a path from the entry file's folder",
+            Self::TypeScript(_) => "correct it, or build with --no-check: types never change what a program does",
+            Self::Checker => "build with --no-check to go without type checking; `chad doctor` checks the installation",
+            Self::Crash => "this is a bug in chad: please report it with this code; -O0 may avoid it",
+            Self::Environment => "`chad doctor` checks the installation",
         }
     }
 }
 
 impl fmt::Display for Code {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.name())
+        out.write_str(self.name())?;
+        if let Self::TypeScript(number) = self { write!(out, "{number}") } else { Ok(()) }
     }
 }
 
@@ -84,13 +104,13 @@ pub struct Diagnostic {
 const EXCERPT_REACH: usize = 60;
 
 impl Diagnostic {
-    pub(crate) fn of_file(code: Code, file: &Path, message: String) -> Self {
+    pub fn of_file(code: Code, file: &Path, message: String) -> Self {
         let (file, hint) = (file.to_owned(), code.hint().to_owned());
         Self { severity: Severity::Error, code, message, file, line: 0, column: 0, excerpt: String::new(), hint }
     }
 
     /// Points it at a byte offset of the file's text.
-    pub(crate) fn place(&mut self, text: &str, offset: usize) {
+    pub fn place(&mut self, text: &str, offset: usize) {
         let (before, after) = text.split_at(text.floor_char_boundary(offset));
         let start = before.rsplit(['\n', '\r']).next().unwrap_or_default();
         self.line = (1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count()) as u32;
@@ -107,19 +127,35 @@ impl Diagnostic {
     }
 }
 
-impl fmt::Display for Diagnostic {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}", self.file.display())?;
-        if self.line > 0 {
-            write!(out, ":{}:{}", self.line, self.column)?;
-        }
-        let severity = if self.severity == Severity::Error { "error" } else { "warning" };
-        write!(out, ": {severity}[{}]: {}", self.code, self.message)?;
+/// What a terminal may set apart.
+#[derive(Clone, Copy)]
+pub enum Part {
+    Place,
+    Label,
+    Margin,
+    Mark,
+    Hint,
+}
+
+impl Diagnostic {
+    pub fn render(&self, paint: &dyn Fn(Part, &str) -> String) -> String {
+        let position = if self.line > 0 { format!(":{}:{}", self.line, self.column) } else { String::new() };
+        let place = paint(Part::Place, &format!("{}{position}", self.file.display()));
+        let label = paint(Part::Label, &format!("{}[{}]", self.severity.name(), self.code));
+        let mut text = format!("{place}: {label}: {}", self.message);
         if let Some((source, mark)) = self.excerpt.split_once('\n') {
             let number = self.line.to_string();
-            write!(out, "\n  {number} | {}\n  {} | {mark}", source.trim_end(), " ".repeat(number.len()))?;
+            let [numbered, blank] =
+                [&number, &" ".repeat(number.len())].map(|it| paint(Part::Margin, &format!("{it} |")));
+            text += &format!("\n  {numbered} {}\n  {blank} {}", source.trim_end(), paint(Part::Mark, mark));
         }
-        write!(out, "\n  hint: {}", self.hint)
+        text + &format!("\n  {} {}", paint(Part::Hint, "hint:"), self.hint)
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.render(&|_, text| text.to_owned()))
     }
 }
 

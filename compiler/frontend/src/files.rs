@@ -37,21 +37,11 @@ impl Files {
 
     /// From the entry's folder.
     pub fn relative(&self, path: &Path) -> PathBuf {
-        let shared = self.root.components().zip(path.components()).take_while(|(left, right)| left == right).count();
-        let ups = self.root.components().skip(shared).map(|_| Component::ParentDir);
-        ups.chain(path.components().skip(shared)).collect()
+        relative_path(&self.root, path)
     }
 
     pub fn shown(&self, path: &Path) -> PathBuf {
-        let (mut shown, relative) = (self.shown_root.clone(), self.relative(path));
-        for component in relative.components() {
-            if component == Component::ParentDir && shown.file_name().is_some() {
-                shown.pop();
-            } else {
-                shown.push(component);
-            }
-        }
-        shown
+        shown_path(&self.root, &self.shown_root, path)
     }
 
     pub fn next_start(&self) -> u32 {
@@ -119,6 +109,25 @@ impl Files {
     pub fn finish(self) -> (Vec<Source>, Vec<PathBuf>) {
         (self.sources, self.inputs.into_iter().collect())
     }
+}
+
+fn relative_path(root: &Path, path: &Path) -> PathBuf {
+    let shared = root.components().zip(path.components()).take_while(|(left, right)| left == right).count();
+    let ups = root.components().skip(shared).map(|_| Component::ParentDir);
+    ups.chain(path.components().skip(shared)).collect()
+}
+
+/// An absolute `path` as the user would write it, who wrote the folder `root` as `shown_root`.
+pub fn shown_path(root: &Path, shown_root: &Path, path: &Path) -> PathBuf {
+    let mut shown = shown_root.to_owned();
+    for component in relative_path(root, path).components() {
+        if component == Component::ParentDir && shown.file_name().is_some() {
+            shown.pop();
+        } else {
+            shown.push(component);
+        }
+    }
+    shown
 }
 
 /// Text in UTF-8, or in UTF-16 with a byte order mark. The error has the text with replacement characters, and the

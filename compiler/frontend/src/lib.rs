@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 
 use chad_ir::Program;
 
-pub use diagnostic::{Code, Diagnostic, Severity};
+pub use diagnostic::{Code, Diagnostic, Part, Severity};
+pub use files::{decode, shown_path};
 pub use sources::{Disk, Entry, EntryKind, Sources};
 
 /// Parsing and lowering recurse over the syntax. Only the part that deep nesting touches takes memory.

@@ -5,6 +5,7 @@
 
 mod builder;
 mod cfg;
+pub mod crash;
 mod function;
 mod ids;
 mod op;

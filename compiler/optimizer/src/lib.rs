@@ -68,6 +68,7 @@ pub fn optimize_observed(program: &mut Program, level: Level, mut observer: impl
     let mut done = Vec::new();
     for pass in PASSES.iter().filter(|pass| pass.only.is_none_or(|only| only == level)) {
         debug_assert!(pass.after.iter().all(|earlier| done.contains(earlier)), "`{}` runs too early", pass.name);
+        let _blame = chad_ir::crash::Blame::pass(pass.name);
         (pass.run)(program);
         done.push(pass.name);
         observer(pass.name, program);

@@ -246,6 +246,7 @@ impl<'a> Lowerer<'a, '_> {
         function.text = parts.start.0..parts.span.hi.0;
         // `arguments.callee` could call it again.
         function.runs_once = parts.called_once && !arguments.escapes;
+        let _blame = function.blame();
 
         let outer_context = self.context.clone();
         self.context.strict = function.strict;

@@ -32,6 +32,7 @@ impl<'g> Linker<'g> {
         params: usize,
         fill: impl FnOnce(&mut Lowerer<'a, 'g>),
     ) -> FuncId {
+        let _blame = chad_ir::crash::Blame::module(self.graph.files.source(self.graph.modules[module].file).start);
         let mut environment = Environment::default();
         let function = Function::new(self.program.strings.intern(""), FunctionKind::Method, params);
         let function = FunctionState::open(function, &mut self.program, &mut environment);

@@ -9,9 +9,11 @@ use chad_abi::helpers::Helper;
 use chad_ir::{CompareOp, Constant, FuncId, GlobalId, Op, Program, Value};
 use rustc_hash::FxHashMap;
 use swc_core::atoms::Atom;
+use swc_core::common::BytePos;
 
 use super::module::{COMMONJS, EVALUATION, RECORDS};
 use super::{Linker, Lowerer};
+use crate::diagnostic::Code;
 use crate::graph::{Binding, Format, Graph, LibraryFile, ModuleId, Origin, WHOLE_EXPORTS};
 use crate::syntax::Hints;
 
@@ -29,6 +31,14 @@ pub fn lower_program(graph: &mut Graph) -> Program {
         assets: Default::default(),
         templates: FxHashMap::default(),
     };
+    if let Err(crash) = chad_ir::crash::catch(|| lower_all(&mut linker)) {
+        let message = crash.describe("lowering", &linker.program.strings);
+        linker.graph.files.error(Code::Crash, BytePos(crash.offset()), message);
+    }
+    linker.program
+}
+
+fn lower_all(linker: &mut Linker) {
     let modules = linker.lower_reachable();
     let plan = linker.plan(&modules);
     linker.lower_reachable();
@@ -42,7 +52,6 @@ pub fn lower_program(graph: &mut Graph) -> Program {
     linker.program.main =
         linker.top_function(Graph::ENTRY, &Hints::default(), 0, |main| main.start(&plan, &namespaces));
     linker.program.entry_is_commonjs = linker.graph.modules[Graph::ENTRY].format != Format::EsModule;
-    linker.program
 }
 
 struct Plan {

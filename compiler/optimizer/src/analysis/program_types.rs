@@ -91,6 +91,7 @@ struct Solver<'p> {
 impl Solver<'_> {
     fn visit(&mut self, id: FuncId) {
         let function = &self.program.functions[id];
+        let _blame = function.blame();
         let types = FunctionTypes::new(self.program, &self.summaries, id);
         let mut flows: Vec<(Place, Type)> = Vec::new();
         let mut args = Vec::new();

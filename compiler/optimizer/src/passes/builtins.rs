@@ -60,6 +60,7 @@ pub fn run(program: &mut Program) {
         return;
     }
     for function in program.functions.values_mut() {
+        let _blame = function.blame();
         let blocks: Vec<Block> = function.blocks.keys().collect();
         if replace(function, &program.strings, &blocks, Some(Protector::Math)) {
             simplify(function);

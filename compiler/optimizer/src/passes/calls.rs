@@ -36,6 +36,7 @@ pub fn run(program: &mut Program) {
         methods: methods_by_name(program, &summaries),
     };
     for id in summaries.reached().filter(|&id| program.functions[id].linkage.hot).collect::<Vec<FuncId>>() {
+        let _blame = program.functions[id].blame();
         let types = FunctionTypes::new(program, &summaries, id);
         let (function, strings) = (&mut program.functions[id], &program.strings);
         let blocks = hot_blocks(function, &types.cfg, &types.cfg.loop_depths());

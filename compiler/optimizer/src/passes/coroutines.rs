@@ -13,6 +13,7 @@ use crate::passes::ssa::promote;
 
 pub fn run(program: &mut Program) {
     for id in program.functions.keys() {
+        let _blame = program.functions[id].blame();
         if is_coroutine(&program.functions[id]) {
             let resume = FuncId::from_index(program.functions.len());
             let machine = split(&mut program.functions[id], resume);

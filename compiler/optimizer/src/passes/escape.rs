@@ -12,6 +12,7 @@ use crate::passes::ssa::promote;
 
 pub fn run(program: &mut Program) {
     for function in program.functions.values_mut().filter(|function| function.linkage.hot) {
+        let _blame = function.blame();
         // One cell may have been all that held another.
         while replace_cells(function, &program.layouts, &program.scopes) {
             promote(function);

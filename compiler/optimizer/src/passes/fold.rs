@@ -17,6 +17,7 @@ use crate::passes::simplify::simplify;
 pub fn run(program: &mut Program) {
     let summaries = Summaries::new(program);
     for id in program.functions.keys() {
+        let _blame = program.functions[id].blame();
         if !summaries.functions[id].reached {
             remove_body(&mut program.functions[id]);
             continue;

@@ -15,6 +15,7 @@ pub fn run(program: &mut Program) {
     let mut call_counts: IdMap<FuncId, usize> = IdMap::filled(program.functions.len(), 0);
     graph.callees.values().flatten().for_each(|&callee| call_counts[callee] += 1);
     for id in program.functions.keys() {
+        let _blame = program.functions[id].blame();
         let function = &mut program.functions[id];
         mark_cold_blocks(function);
         function.runs_once |= id == program.main;

@@ -20,6 +20,7 @@ const GROWTH: usize = 600;
 pub fn run(program: &mut Program) {
     let graph = CallGraph::new(program);
     for &id in &graph.bottom_up {
+        let _blame = program.functions[id].blame();
         let function = &program.functions[id];
         let cfg = Cfg::new(function);
         let depths = cfg.loop_depths();

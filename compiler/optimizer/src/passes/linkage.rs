@@ -8,6 +8,7 @@ use crate::edit::retain_insts;
 pub fn run(program: &mut Program) {
     let graph = CallGraph::new(program);
     for id in program.functions.keys() {
+        let _blame = program.functions[id].blame();
         let function = &mut program.functions[id];
         remove_hints(function);
         // The runtime checks before each call that it makes, so every cycle of calls passes a check.
@@ -19,6 +20,7 @@ pub fn run(program: &mut Program) {
         }
     }
     for &id in &graph.bottom_up {
+        let _blame = program.functions[id].blame();
         let may_throw = can_throw(program, &program.functions[id]);
         let linkage = &mut program.functions[id].linkage;
         linkage.may_throw = may_throw;

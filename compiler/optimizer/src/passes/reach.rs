@@ -21,6 +21,7 @@ pub fn run(program: &mut Program) {
     let summaries = Summaries::new(program);
     let mut scan = Scan::new(program);
     for id in summaries.reached() {
+        let _blame = program.functions[id].blame();
         let types = FunctionTypes::new(program, &summaries, id);
         scan.function(&program.functions[id], |value| types.of(value));
     }

@@ -17,6 +17,7 @@ pub fn run(program: &mut Program) {
     let mut called_generically: IdMap<FuncId, bool> =
         summaries.functions.values().map(|summary| summary.escapes).collect();
     for id in summaries.reached() {
+        let _blame = program.functions[id].blame();
         let types = FunctionTypes::new(program, &summaries, id);
         let function = &mut program.functions[id];
         for call in function.body().filter(|&value| matches!(function.op(value), Op::Call { .. })) {

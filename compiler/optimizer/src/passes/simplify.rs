@@ -11,6 +11,7 @@ pub fn run(program: &mut Program) {
 }
 
 pub fn simplify(function: &mut Function) {
+    let _blame = function.blame();
     loop {
         decide_terminators(function);
         skip_empty_blocks(function);

@@ -9,6 +9,7 @@ pub fn run(program: &mut Program) {
 }
 
 pub fn promote(function: &mut Function) {
+    let _blame = function.blame();
     if function.local_count == 0 {
         return;
     }

@@ -77,7 +77,7 @@ fn s4_a_bad_reply_is_refused_with_its_cause() {
             scope.spawn(move || {
                 let sandbox = Sandbox::with(HELLO);
                 let timeout = if *cause == "timed out" { "2" } else { "300" };
-                let mut build = sandbox.released_from(&server.url, "build main.ts -o program");
+                let mut build = sandbox.released_from(&server.url, "build main.ts -o program --no-check");
                 build.env("CHAD_HTTP_TIMEOUT", timeout).is_refused(&[cause, &server.url]);
                 assert_eq!(server.take_requests().len(), *attempts, "{cause}");
                 assert!(sandbox.kept_files().is_empty() && !sandbox.path("program").exists(), "{cause}");

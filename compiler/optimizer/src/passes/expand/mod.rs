@@ -21,6 +21,7 @@ pub fn run(program: &mut Program) {
     let (summaries, hints, layouts) = (Summaries::new(program), Hints::new(program), LayoutIndex::new(program));
     let capacities = properties::instance_capacities(program);
     for id in summaries.reached().filter(|&id| program.functions[id].linkage.hot).collect::<Vec<FuncId>>() {
+        let _blame = program.functions[id].blame();
         let (types, hints) = (FunctionTypes::new(program, &summaries, id), hints.of_values(program, id));
         let function = &mut program.functions[id];
         let loop_depths = types.cfg.loop_depths();
