@@ -8,6 +8,7 @@ use chad_clone as _;
 use chad_collections as _;
 use chad_date as _;
 use chad_encoding as _;
+use chad_files as _;
 use chad_inspect as _;
 use chad_intl as _;
 use chad_json as _;

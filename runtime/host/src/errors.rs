@@ -26,8 +26,12 @@ pub fn named(name: &str, text: JsString) -> Object {
 /// `expected` is such as "of type string".
 #[cold]
 pub fn invalid_type(name: &str, expected: &str, actual: Value) -> Throw {
-    let role = if name.contains('.') { "\" property must be " } else { "\" argument must be " };
-    coded("ERR_INVALID_ARG_TYPE", type_error!("The \"", name, role, expected, ". Received ", received(actual)))
+    let (open, close) = match name {
+        _ if name.ends_with(" argument") => ("The ", " must be "),
+        _ if name.contains('.') => ("The \"", "\" property must be "),
+        _ => ("The \"", "\" argument must be "),
+    };
+    coded("ERR_INVALID_ARG_TYPE", type_error!(open, name, close, expected, ". Received ", received(actual)))
 }
 
 /// `reason` is such as "is invalid".

@@ -1,6 +1,7 @@
 //! What surrounds the language: the event loop, timers, output, `console` and `process`.
 
 mod assets;
+mod binding;
 mod clock;
 pub mod console;
 pub mod encoding;

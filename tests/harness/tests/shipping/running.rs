@@ -64,6 +64,22 @@ fn r3_every_byte_reaches_a_slow_reader() {
 }
 
 #[test]
+fn r4_a_reader_may_leave_early() {
+    let sandbox = Sandbox::with(
+        "const print = process.argv[2] === 'log' ? console.log : (text: string) => process.stdout.write(text);
+         for (let i = 0; i < 1000; i++) print('x'.repeat(999));
+         setTimeout(() => console.error('went on'), 1);",
+    );
+    sandbox.build();
+    for (method, code, message) in [("log", 0, "went on"), ("write", 1, "write EPIPE")] {
+        let writer = pipe().unwrap().1;
+        let output = sandbox.command(sandbox.path("program")).arg(method).stdout(writer).output().unwrap();
+        assert_eq!(output.status.code(), Some(code), "{method}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(message), "{method}");
+    }
+}
+
+#[test]
 fn r5_deep_recursion_is_a_range_error() {
     let sandbox = Sandbox::with(
         "function attempt(action: () => unknown) {

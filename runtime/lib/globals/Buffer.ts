@@ -1,0 +1,1 @@
+export { Buffer as default } from "../node/buffer.ts";
