@@ -1,4 +1,5 @@
 //! Built-in objects, made on first use from the tables that the compiler links: see `chad_abi::members`.
+#![allow(unsafe_code)]
 
 use std::cell::Cell;
 
@@ -155,6 +156,7 @@ impl Owner {
         object
     }
 
+    #[cold]
     fn add_members(&self, object: Object) {
         let members: Vec<&Member> = self.members().collect();
         let mut order: Vec<u64> = members.iter().zip(0..).map(|(member, index)| member.order << 16 | index).collect();
@@ -336,6 +338,7 @@ impl Member {
         self
     }
 
+    #[cold]
     pub(crate) fn make(&self, key: Key) -> Value {
         let accessor = |code: Option<NativeCode>, prefix: &str, length| {
             let name = crate::error::message(&[prefix.into(), key.function_name().into()]);

@@ -1,4 +1,5 @@
 //! Bytes in the heap, for buffers.
+#![allow(unsafe_code)]
 
 use std::cell::Cell;
 

@@ -1,4 +1,5 @@
 //! Functions: closures of compiled code, natives and bound functions.
+#![allow(unsafe_code)]
 
 use chad_abi::cell::{self, shape as fixed};
 use chad_abi::program::{FunctionInfo, FunctionKind, NativeCode, inline_capacity};

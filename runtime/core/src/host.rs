@@ -1,4 +1,5 @@
 //! Objects that carry Rust data, declared by other crates.
+#![allow(unsafe_code)]
 
 use std::cell::{Cell, Ref, RefCell};
 use std::marker::PhantomData;

@@ -1,4 +1,5 @@
 //! Property keys.
+#![allow(unsafe_code)]
 
 use std::cell::Cell;
 
@@ -78,6 +79,7 @@ impl Key {
     }
 
     /// The key with this text. It allocates only if the text is new.
+    #[inline(never)]
     pub fn from_latin1(units: &[u8]) -> Self {
         parse_index(Units::Latin1(units)).map_or_else(|| Self(JsString::intern_latin1(units).into()), Self::from)
     }
@@ -111,6 +113,7 @@ impl From<JsString> for Key {
 }
 
 impl From<&str> for Key {
+    #[inline(never)]
     fn from(text: &str) -> Self {
         if text.is_ascii() { Self::from_latin1(text.as_bytes()) } else { JsString::new(text).into() }
     }

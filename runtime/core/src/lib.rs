@@ -61,7 +61,6 @@
 //! - **A member is linked only if the program names it.** Call Rust functions directly, and mark with `always` what is
 //!   looked up by name. Whatever an `always` member of a core owner refers to is in every program, so keep it small.
 //! - **No `format!`,** which is large, and **one thread:** nothing here may be used from another.
-#![allow(unsafe_code)]
 
 #[macro_use]
 pub mod signature;

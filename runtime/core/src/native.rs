@@ -1,4 +1,5 @@
 //! How a Rust function becomes one that programs can call.
+#![allow(unsafe_code)]
 
 use std::ops::Deref;
 

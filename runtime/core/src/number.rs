@@ -1,4 +1,5 @@
 //! Numbers: their text, and the arithmetic in which JavaScript differs from Rust.
+#![allow(unsafe_code)]
 
 use crate::{JsString, Units};
 

@@ -49,6 +49,7 @@ fn wrapper(primitive: Value) -> Object {
 
 // The shapes of new functions and arrays name these two as their prototypes, so neither may ever look its own up.
 
+#[cold]
 fn function_prototype() -> Object {
     let parent = OBJECT_PROTOTYPE.get();
     let function = Function::new(JsString::empty(), 0, &[], |_: &Args| Ok(Value::UNDEFINED));
@@ -57,6 +58,7 @@ fn function_prototype() -> Object {
     *function
 }
 
+#[cold]
 fn array_prototype() -> Object {
     let parent = OBJECT_PROTOTYPE.get();
     let array = Array::new();

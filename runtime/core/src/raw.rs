@@ -2,6 +2,7 @@
 //!
 //! Both hand out references freely. That is sound under two rules: only the program's one thread uses them, and no
 //! reference is held across a call that may reach the same memory, which any allocation may.
+#![allow(unsafe_code)]
 
 use std::cell::UnsafeCell;
 use std::ops::Deref;

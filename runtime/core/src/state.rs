@@ -1,4 +1,5 @@
 //! The state shared with generated code: start-up, the stack limit and the protectors.
+#![allow(unsafe_code)]
 
 use std::sync::atomic::AtomicBool;
 

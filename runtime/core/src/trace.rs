@@ -1,4 +1,5 @@
 //! Where the program is: the chain of frame pointers, looked up in the table of `chad_abi::trace`.
+#![allow(unsafe_code)]
 
 use chad_abi::trace::{CodeRange, Site, Table};
 

@@ -1,4 +1,5 @@
 //! The boxed value.
+#![allow(unsafe_code)]
 
 use std::marker::PhantomData;
 

@@ -2,6 +2,7 @@
 //!
 //! The first block of a chunk holds its records. Each other block is free, holds cells of one size, or is part of one
 //! large cell. A cell too big for a chunk gets a longer mapping to itself, with the same records in front.
+#![allow(unsafe_code)]
 
 use chad_abi::cell::GRANULE;
 

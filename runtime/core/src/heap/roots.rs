@@ -1,4 +1,5 @@
 //! Values that are kept alive from outside the heap and the stack.
+#![allow(unsafe_code)]
 
 use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::ops::{Deref, DerefMut};

@@ -1,11 +1,14 @@
 //! Finds what the stack and the registers may point at.
+#![allow(unsafe_code)]
 
 use std::arch::asm;
 
-use chad_abi::cell::GRANULE;
+use chad_abi::cell::{GRANULE, Header};
 use chad_abi::value::{PAYLOAD_MASK, TAG_INTERNAL};
 
 use super::chunk::live_cell_containing;
+use crate::kind;
+use crate::raw::Ptr;
 
 #[inline(always)]
 pub fn stack_pointer() -> usize {
@@ -76,10 +79,15 @@ fn scan(bottom: usize, top: usize, found: &mut Vec<usize>) {
         } else if word <= PAYLOAD_MASK {
             let cell = live_cell_containing(address);
             found.extend(cell);
-            // An optimised loop may keep only the end of what it walks.
             if address.is_multiple_of(GRANULE) && cell.is_none_or(|cell| cell == address) {
-                found.extend(live_cell_containing(address.wrapping_sub(1) & PAYLOAD_MASK as usize));
+                let before = live_cell_containing(address.wrapping_sub(1) & PAYLOAD_MASK as usize);
+                found.extend(before.filter(|&before| is_walked(before)));
             }
         }
     }
+}
+
+/// Whether loops run over the cell. An optimised one may keep only a pointer to its end.
+fn is_walked(cell: usize) -> bool {
+    matches!(Ptr::<Header>::at(cell).kind, kind::STRING | kind::LEAF | kind::BIGINT | kind::ARRAY)
 }

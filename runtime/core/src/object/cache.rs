@@ -2,6 +2,7 @@
 //!
 //! An entry may rely on the receiver's shape, and on what watched dictionaries have for the entry's key. Whatever adds,
 //! removes, moves or reconfigures a key in one of those clears every cache of that key.
+#![allow(unsafe_code)]
 
 use chad_abi::cell::Header;
 use chad_abi::program::{CacheEntry, PropertyCache};

@@ -103,6 +103,7 @@ impl Object {
         }
     }
 
+    #[inline(never)]
     fn put_sparse(self, index: u32, value: Value, attributes: Attributes) {
         let mut dictionary = self.sparse_elements();
         if let Some(entry) = dictionary.find(index.into()) {
@@ -122,6 +123,7 @@ impl Object {
     }
 
     /// Goes back to dense storage once the gaps have been filled.
+    #[cold]
     fn densify(self, dictionary: Ptr<Dictionary>) {
         let length = dictionary.statistic as usize + 1;
         if length > (dictionary.count as usize * MAX_SPREAD).min(Dense::MAX_LENGTH)
@@ -140,6 +142,7 @@ impl Object {
         }
     }
 
+    #[inline(never)]
     fn sparse_elements(self) -> Ptr<Dictionary> {
         if self.kind() == kind::ARRAY {
             Array(self).make_sparse();

@@ -2,6 +2,7 @@
 //!
 //! They form trees, with one key on each edge. They live outside the heap, under ids. A new shape keeps its key and
 //! its prototype alive until they are old, and a major collection frees the shapes that no live object has.
+#![allow(unsafe_code)]
 
 use chad_abi::cell::{MAX_INLINE_SLOTS, shape as fixed};
 

@@ -1,4 +1,5 @@
 //! A shape that Rust code recognises and hands out, for built-in kinds of object that have properties of their own.
+#![allow(unsafe_code)]
 
 use std::cell::Cell;
 

@@ -107,6 +107,7 @@ impl JsString {
             .unwrap_or_else(|| add(Self::build_latin1(units.len(), |target| target.copy_from_slice(units)), hash))
     }
 
+    #[inline(never)]
     pub fn intern_str(text: &str) -> Self {
         if text.is_ascii() { Self::intern_latin1(text.as_bytes()) } else { Self::new(text).intern() }
     }

@@ -1,4 +1,5 @@
 //! Builds a string piece by piece.
+#![allow(unsafe_code)]
 
 use super::units::{copy_bytes, fits_latin1};
 use super::{JsString, Units, too_long};
@@ -152,6 +153,7 @@ impl StringBuilder {
         self.push_units(string.units());
     }
 
+    #[inline(never)]
     pub fn push_str(&mut self, text: &str) {
         if text.is_ascii() {
             self.push_latin1(text.as_bytes());
@@ -165,7 +167,7 @@ impl StringBuilder {
         self.push_latin1(NumberText::new().format(number).as_bytes());
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn finish(self) -> JsResult<JsString> {
         self.check_length()?;
         Ok(JsString::from_units(self.units()))

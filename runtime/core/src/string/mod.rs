@@ -98,7 +98,7 @@ impl JsString {
         crate::string!("")
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn from_latin1(units: &[u8]) -> Self {
         match units {
             [] => Self::empty(),
@@ -108,6 +108,7 @@ impl JsString {
     }
 
     /// The result is Latin-1 where it can be.
+    #[inline(never)]
     pub fn from_utf16(units: &[u16]) -> Self {
         match units {
             [] => Self::empty(),

@@ -17,7 +17,7 @@ const MIN_UNCOPIED_PART: usize = 256;
 const MAX_SHORT: usize = 128;
 
 impl JsString {
-    #[inline]
+    #[inline(never)]
     pub fn concat(self, right: Self) -> JsResult<Self> {
         if self.is_empty() || right.is_empty() {
             return Ok(if self.is_empty() { right } else { self });

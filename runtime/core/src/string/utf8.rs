@@ -1,4 +1,5 @@
 //! UTF-8 in and out.
+#![allow(unsafe_code)]
 
 use std::borrow::Cow;
 
@@ -6,6 +7,7 @@ use super::{JsString, StringBuilder, Units, too_long};
 use crate::JsResult;
 
 impl JsString {
+    #[inline(never)]
     pub fn new(text: &str) -> Self {
         if text.is_ascii() {
             return Self::from_latin1(text.as_bytes());
