@@ -195,7 +195,8 @@ fn mark_and_sweep(major: bool, stack_words: usize) {
     collector.old += if major { 0 } else { promoted_shapes };
     collector.pauses -= 1;
     if major {
-        SPACE.get().release_beyond(collector.budget + (collector.old_limit - collector.old.min(collector.old_limit)));
+        // The old cells may pass their limit by a whole nursery before the next major collection.
+        SPACE.get().release_beyond(collector.budget * 2 + collector.old_limit.saturating_sub(collector.old));
     }
 }
 
