@@ -134,6 +134,7 @@ impl<'c> Translator<'_, 'c> {
             Op::Try(attempt) => self.attempt(attempt, &all_held()),
             Op::CallDirect(id) => self.direct_call(id, args),
             Op::NewThis => generic(RuntimeFunction::NewThis, &[]),
+            Op::NewInstance(layout) => Held::Boxed(self.instance(layout, boxed(0), &args[1..])),
             Op::StringFromUnit => {
                 let unit = self.and(self.int(held(0)), self.word(0xFFFF));
                 Held::Boxed(self.runtime(RuntimeFunction::StringFromUnit, &[unit.into()]).into_int_value())
@@ -235,11 +236,23 @@ impl<'c> Translator<'_, 'c> {
         let inline = |first_use| {
             let header = self.load_word(record, offset_of!(Layout, header), Memory::Runtime);
             self.require(self.is_not(header, 0), first_use);
-            let keys = self.unit.program.layouts[layout].iter().copied();
-            let fields: Vec<(Key, Int)> = keys.zip(values.iter().map(|&value| self.boxed_value(value))).collect();
-            self.new_object(header, inline_capacity(fields.len()), &fields)
+            self.filled_object(header, layout, values)
         };
         self.or_else(inline, through_runtime)
+    }
+
+    fn instance(&self, layout: LayoutId, class: Int<'c>, values: &[Value]) -> Int<'c> {
+        let record = self.unit.datum(Datum::Layout(layout));
+        let header = || self.load_word(record, offset_of!(Layout, header), Memory::Runtime);
+        // Making the first instance the usual way fills in the layout. For a class, that cannot throw.
+        self.when(self.is(header(), 0), Odds::Unlikely, || _ = self.runtime(RuntimeFunction::NewThis, &[class.into()]));
+        self.filled_object(header(), layout, values)
+    }
+
+    fn filled_object(&self, header: Int<'c>, layout: LayoutId, values: &[Value]) -> Int<'c> {
+        let keys = self.unit.program.layouts[layout].iter().copied();
+        let fields: Vec<(Key, Int)> = keys.zip(values.iter().map(|&value| self.boxed_value(value))).collect();
+        self.new_object(header, inline_capacity(fields.len()), &fields)
     }
 
     fn array_literal(&self, values: &[Value]) -> Int<'c> {

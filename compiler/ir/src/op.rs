@@ -258,6 +258,8 @@ pub enum Op {
     CallDirect(FuncId),
     /// `new_target`. The object that a constructor receives.
     NewThis,
+    /// `class`, then one value for each key of its instance layout. The class has only one closure.
+    NewInstance(LayoutId),
     /// `unit`: an integer, of which the low 16 bits count.
     StringFromUnit,
     /// Throws a `RangeError` if the stack is nearly used up.
@@ -301,6 +303,7 @@ impl Op {
             | Self::ToBoolean
             | Self::TypeOf
             | Self::NewObject(_)
+            | Self::NewInstance(_)
             | Self::NewArray
             | Self::ResumeMode
             | Self::Float(_)

@@ -94,6 +94,7 @@ fn arity(program: &Program, op: Op) -> (usize, usize) {
         Op::Call { .. } | Op::Construct { .. } => return (2, usize::MAX),
         Op::CallDirect(id) => program.functions[id].params().len(),
         Op::NewObject(layout) => program.layouts[layout].len(),
+        Op::NewInstance(layout) => 1 + program.layouts[layout].len(),
         Op::Helper(helper) => helper.signature().arity,
         Op::Float(arith) | Op::Int(arith) => {
             1 + usize::from(matches!(arith, Arith::Binary(_) | Arith::Min | Arith::Max | Arith::Imul | Arith::Quotient))

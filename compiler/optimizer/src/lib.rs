@@ -10,7 +10,7 @@ mod passes;
 use chad_ir::Program;
 
 use crate::passes::{
-    builtins, calls, coroutines, escape, expand, fold, heat, inline, linkage, reach, select, simplify, ssa,
+    builtins, calls, coroutines, escape, expand, fold, heat, inline, instances, linkage, reach, select, simplify, ssa,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +47,9 @@ const PASSES: &[Pass] = &[
     // Inlining reveals which closure a callback is, and that may be inlined in turn.
     Pass { name: "fold", run: fold::run, only: FULL, after: &["inline"] },
     Pass { name: "inline", run: inline::run, only: FULL, after: &["fold"] },
-    Pass { name: "escape", run: escape::run, only: FULL, after: &["inline"] },
+    Pass { name: "fold", run: fold::run, only: FULL, after: &["inline"] },
+    Pass { name: "instances", run: instances::run, only: FULL, after: &["inline"] },
+    Pass { name: "escape", run: escape::run, only: FULL, after: &["instances"] },
     Pass { name: "fold", run: fold::run, only: FULL, after: &["escape"] },
     Pass { name: "expand", run: expand::run, only: FULL, after: &["heat", "fold"] },
     // The fast copies of loops have narrower types, which decide many of their checks.

@@ -187,4 +187,6 @@ pub enum Protector {
     TypedArrayLength = 1 << 5,
     /// The global `Number` and its members.
     Number = 1 << 6,
+    /// The `constructor` and the species of arrays and typed arrays.
+    Species = 1 << 7,
 }

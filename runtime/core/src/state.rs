@@ -135,8 +135,7 @@ impl Protector {
     pub const NUMBER: Self = Self(program::Protector::Number as u16);
     /// For `Promise`, its `resolve` and its species, and its prototype's `then` and `constructor`.
     pub const PROMISE: Self = Self(1 << 15);
-    /// For the `constructor` and the species of arrays and typed arrays.
-    pub const SPECIES: Self = Self(1 << 14);
+    pub const SPECIES: Self = Self(program::Protector::Species as u16);
     /// For the members of `RegExp.prototype`.
     pub const REGEXP: Self = Self(1 << 13);
     /// For the adders and the iteration of `Map` and `Set`.

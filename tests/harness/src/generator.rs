@@ -25,11 +25,17 @@ const NUMERIC: &[&str] = &[
 const ANY: &[&str] = &[
     "$N", "$N", "$N", "$N", "($E + $P)", "($P + $E)", "($Q ? $E : $E)", "$A[$I]", "$A[$I]", "$O.$K", "$O.$K", "($V = $E)",
     "($E || $E)", "($E && $E)", "($E ?? $E)", "$F", "($E as unknown as $T)", "point.sum($N)", "(() => $E)()",
-    "({ x: $E, y: $E }).$K", "new Point($N, $N).$K",
+    "({ x: $E, y: $E }).$K", "new Point($N, $N).$K", "new Pair($E, $E).$K", "$M",
 ];
 #[rustfmt::skip]
 const NOT_NUMERIC: &[&str] = &[
     "$Q", "(typeof $E)", "`${$E}|${$N}`", "text[$I]", "text.charAt($I)", "String.fromCharCode($N)", "$V?.length",
+];
+#[rustfmt::skip]
+const VISITS: &[&str] = &[
+    "list.reduce((sum: $T, x: $T) => sum + $P, 0)", "list.map((x: $T, b: $T) => $E)[$I]", "list.filter((x: $T) => $Q).length",
+    "list.find((y: $T) => $Q)", "list.findIndex((y: $T) => $Q)", "+list.some((a: $T) => $Q)", "+list.every((a: $T) => $Q)",
+    "list.forEach((x: $T) => { see(x); $R })",
 ];
 #[rustfmt::skip]
 const CONDITIONS: &[&str] = &[
@@ -76,6 +82,7 @@ let seen = 0;
 function see(value: unknown): void { if (seen++ < 200) console.log(typeof value, Object.is(value, -0) ? '-0' : String(value).slice(-40)); }
 function* counts(end: number): Generator<number> { for (let count = 0; count < end; count++) yield count; }
 class Point { x: number; y: number = $L; constructor(x: number, y: number) { this.x = x; if (y) this.y = y; } sum(more: number): number { return this.x - this.y + more; } }
+class Pair { x: $T; y: $T = $L; constructor(x: $T, y: $T) { this.x = x; this.y = this.y - y; } }
 let g: $T = $L, h: $T = $L, hidden = $L;
 const boxed = { valueOf() { g++; return 4; } }, text: $T = 'héllo wörld' + $X, later: (() => unknown)[] = [];
 const list: $T = [$L, $L, $L, $L, $L, $L], typed = new $Y([$L, $L, $L, $L, $L, $L]);
@@ -183,6 +190,8 @@ impl Generator {
             'N' => self.one_of(NUMERIC),
             'Q' if is_deep => self.word("($V<$V) ($C>1)"),
             'Q' => self.one_of(CONDITIONS),
+            'M' if self.counters < 2 => self.one_of(VISITS),
+            'M' => self.piece('V'),
             'I' => self.one_of(INDICES),
             'S' => self.one_of(STORED_INDICES),
             'F' if self.callable > 0 && self.counters < 2 => {

@@ -27,7 +27,7 @@ pub fn result(program: &Program, summaries: &Summaries, op: Op, args: &[Type]) -
         Op::ClosureScope(_) => Type::of(INTERNAL | UNDEFINED),
         Op::NewScope(_) | Op::NewFrame { .. } => Type::of(INTERNAL),
         Op::RestArguments(_) | Op::NewArray => Type::of(ARRAY),
-        Op::NewObject(_) | Op::NewThis | Op::LaunchFrame(_) => Type::of(OTHER_OBJECT),
+        Op::NewObject(_) | Op::NewInstance(_) | Op::NewThis | Op::LaunchFrame(_) => Type::of(OTHER_OBJECT),
         Op::Construct { .. } => Type::of(OBJECT),
 
         Op::Unary(unary) => {

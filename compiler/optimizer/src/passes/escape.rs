@@ -27,7 +27,7 @@ fn accessed_slot(function: &Function, layouts: &IdMap<LayoutId, Vec<Key>>, value
     let cell = *function.args(value).first()?;
     let slot = match (function.op(value), function.op(cell)) {
         (Op::LoadSlot { slot, .. } | Op::StoreSlot { slot, .. }, Op::NewScope(_)) => slot as usize,
-        (Op::Get(key) | Op::Set { key, .. }, Op::NewObject(layout)) => {
+        (Op::Get(key) | Op::Set { key, .. }, Op::NewObject(layout) | Op::NewInstance(layout)) => {
             layouts[layout].iter().position(|&own| own == key)?
         }
         _ => return None,
@@ -50,7 +50,7 @@ fn replace_cells(
     for cell in function.body().filter(|&value| other_uses[value] == 0).collect::<Vec<Value>>() {
         let slots = match function.op(cell) {
             Op::NewScope(scope) => scopes[scope] as usize,
-            Op::NewObject(layout) => layouts[layout].len(),
+            Op::NewObject(layout) | Op::NewInstance(layout) => layouts[layout].len(),
             _ => continue,
         };
         locals.insert(cell, (0..slots).map(|_| function.new_local()).collect());
@@ -69,6 +69,7 @@ fn replace_cells(
         let args = site.args();
         let result = if let Some(slots) = locals.get(&site.value) {
             let hole = site.constant(Constant::Hole);
+            let args = &args[usize::from(matches!(site.op(), Op::NewInstance(_)))..];
             for (slot, &local) in slots.iter().enumerate() {
                 site.emit(Op::StoreLocal(local), &[args.get(slot).copied().unwrap_or(hole)]);
             }

@@ -28,7 +28,7 @@ pub fn run(program: &mut Program) {
         let mut bodies: FxHashMap<FuncId, (usize, Copier)> = FxHashMap::default();
         for &callee in graph.callees[id].iter().filter(|_| !blocks.is_empty()) {
             let body = &program.functions[callee];
-            if !graph.recursive[callee] && body.size() <= SMALL_IN_LOOP && !is_coroutine(body) {
+            if (callee == id || !graph.recursive[callee]) && body.size() <= SMALL_IN_LOOP && !is_coroutine(body) {
                 bodies.entry(callee).or_insert_with(|| (cost(body), Copier::new(body, &Cfg::new(body).order)));
             }
         }
@@ -38,7 +38,9 @@ pub fn run(program: &mut Program) {
         let mut grown = 0;
         rewrite(&mut program.functions[id], &blocks, |site| {
             let Op::CallDirect(callee) = site.op() else { return };
-            let limit = if depths[site.home] > 0 { SMALL_IN_LOOP } else { SMALL };
+            // A constructor mostly folds into the allocation of its instance.
+            let constructs = site.function.as_constant(site.args()[2]).is_none();
+            let limit = if depths[site.home] > 0 || constructs { SMALL_IN_LOOP } else { SMALL };
             if let Some((size, body)) = bodies.get(&callee).filter(|(size, _)| *size <= limit && grown + size <= GROWTH)
             {
                 grown += size;

@@ -8,6 +8,7 @@ pub mod expand;
 pub mod fold;
 pub mod heat;
 pub mod inline;
+pub mod instances;
 pub mod linkage;
 pub mod reach;
 pub mod select;

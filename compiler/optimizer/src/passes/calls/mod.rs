@@ -1,13 +1,13 @@
 //! Makes hot calls direct where their target is proved or can be guessed, so that inlining can reach them.
 
+mod methods;
+
 use chad_abi::helpers::Helper;
 use chad_abi::program::FunctionKind;
-use chad_ir::{
-    Attempt, Barrier, Block, Constant, Container, FuncId, Function, IdMap, Key, Op, Program, StrId, Strings, Test,
-    Value,
-};
+use chad_ir::{Attempt, Block, Constant, FuncId, Function, IdMap, Key, Op, Program, StrId, Strings, Test, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::methods::{Callback, Method};
 use crate::analysis::function_types::FunctionTypes;
 use crate::analysis::layouts::{class_parents, predict_instances, this_values};
 use crate::analysis::program_types::Summaries;
@@ -15,10 +15,11 @@ use crate::analysis::transfer::kinds_of;
 use crate::analysis::types::Type;
 use crate::analysis::types::kinds::{ARRAY, STRING};
 use crate::edit::{Site, rewrite};
-use crate::passes::builtins::{self, receiver, require_hole, uses_without_hints};
+use crate::passes::builtins::{self, receiver, uses_without_hints};
 use crate::passes::fold::direct_arguments;
 use crate::passes::heat::hot_blocks;
 use crate::passes::simplify::simplify;
+use crate::passes::ssa::promote;
 
 /// A call is guarded for at most this many methods of one name.
 const MOST_TARGETS: usize = 3;
@@ -49,6 +50,7 @@ pub fn run(program: &mut Program) {
         };
         caller.plan(function, &blocks);
         rewrite(function, &blocks, |site| caller.replace(site));
+        promote(function);
         let cfg = chad_ir::Cfg::new(function);
         builtins::replace(function, strings, &hot_blocks(function, &cfg, &cfg.loop_depths()), None);
         simplify(function);
@@ -91,23 +93,6 @@ fn methods_by_name(program: &Program, summaries: &Summaries) -> FxHashMap<StrId,
     methods
 }
 
-#[derive(Clone, Copy)]
-enum Method {
-    Push,
-    Pop,
-    CharCodeAt,
-    CharAt,
-}
-
-impl Method {
-    fn container(self) -> Container {
-        match self {
-            Self::Push | Self::Pop => Container::Array,
-            Self::CharCodeAt | Self::CharAt => Container::String,
-        }
-    }
-}
-
 enum Plan<'a> {
     /// The lookup of a built-in method, which yields a hole for it as in `builtins`.
     Lookup(Method),
@@ -144,7 +129,7 @@ impl<'a> Caller<'a> {
                     let Op::Get(key @ Key::Name(name)) = function.op(args[0]) else { continue };
                     let (base, on_this) = (self.types.at(args[1], block), this.contains(&args[1]));
                     let builtin = self
-                        .builtin_method(name, args.len() - 2)
+                        .builtin_method(name, &args[2..], block)
                         .filter(|method| base.may_be(kinds_of(method.container())));
                     if let Some(method) = builtin.filter(|_| !on_this && uses[args[0]] == 1 && seen.contains(&args[0]))
                     {
@@ -166,14 +151,14 @@ impl<'a> Caller<'a> {
         is_possible.then_some(Plan::Construct { id, proved: known == Type::closure(id) })
     }
 
-    fn builtin_method(&self, name: StrId, arguments: usize) -> Option<Method> {
-        match (self.strings.text(name).as_str(), arguments) {
-            ("push", 1) => Some(Method::Push),
-            ("pop", 0) => Some(Method::Pop),
-            ("charCodeAt", 1) => Some(Method::CharCodeAt),
-            ("charAt", 1) => Some(Method::CharAt),
-            _ => None,
-        }
+    fn builtin_method(&self, name: StrId, arguments: &[Value], block: Block) -> Option<Method> {
+        let summaries = self.targets.summaries;
+        let first = arguments.first().map(|&first| self.types.at(first, block));
+        let id = first.and_then(|first| {
+            first.closure.filter(|&id| first == Type::closure(id) && summaries.can_call_directly(id))
+        });
+        let callback = id.map(|id| Callback { id, param_count: summaries.functions[id].params.len() });
+        Method::find(&self.strings.text(name), arguments.len(), callback)
     }
 
     fn guesses(&self, name: StrId, on_this: bool) -> Option<&'a [FuncId]> {
@@ -191,7 +176,7 @@ impl<'a> Caller<'a> {
                 let hole = site.constant(Constant::Hole);
                 site.finish(hole);
             }
-            Some(&Plan::Builtin(method, key)) => call_builtin(site, method, key),
+            Some(&Plan::Builtin(method, key)) => method.call(site, key),
             Some(Plan::Guess(guesses)) => {
                 let (args, undefined) = (site.args(), site.constant(Constant::Undefined));
                 for (position, &id) in guesses.iter().enumerate() {
@@ -228,23 +213,4 @@ impl<'a> Caller<'a> {
         site.block = kept;
         site.finish(this);
     }
-}
-
-fn call_builtin(site: &mut Site, method: Method, key: Key) {
-    require_hole(site);
-    let (mut args, gave_up) = (site.args(), site.cold_block());
-    let result = match method {
-        Method::Push => site.attempt_or(Attempt::Push(Barrier::Needed), &args[1..], gave_up),
-        Method::Pop => site.attempt_or(Attempt::Pop, &args[1..], gave_up),
-        Method::CharCodeAt | Method::CharAt => {
-            let index = site.attempt_or(Attempt::Int32, &args[2..], gave_up);
-            let unit = site.attempt_or(Attempt::LoadElement(Container::String), &[args[1], index], gave_up);
-            if let Method::CharAt = method { site.emit(Op::StringFromUnit, &[unit]) } else { unit }
-        }
-    };
-    site.finish(result);
-    site.block = gave_up;
-    args[0] = site.emit(Op::Get(key), &args[1..2]);
-    let result = site.emit(site.op(), &args);
-    site.finish(result);
 }
