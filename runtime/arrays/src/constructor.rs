@@ -5,6 +5,7 @@ use chad_core::{
     type_error,
 };
 
+use crate::VALUES;
 use crate::elements::{define, fill_holes, invalid_length, set_length};
 
 owner! {
@@ -88,8 +89,13 @@ fn from(args: &Args) -> JsResult {
         ));
     }
     let target = if makes_plain_array(args.this) { Array::with_capacity(4).into() } else { args.this.construct(&[])? };
+    // Walking an array directly is the same as long as the constructor has left the iteration alone.
+    let is_direct = VALUES.is(method)
+        && Protector::ARRAY_ITERATION.holds()
+        && items.as_array().is_some_and(|it| it.plain().is_some());
+    let source = if is_direct { Iter::open(items)? } else { Iter::from_method(items, method)? };
     let mut length = 0;
-    Iter::from_method(items, method)?.for_each(|value| {
+    source.for_each(|value| {
         define(target, length, map(value, length)?)?;
         length += 1;
         Ok(())

@@ -1,6 +1,6 @@
 //! `sort` and `toSorted`. They sort a copy, so a comparator that changes the array or throws does no harm.
 
-use chad_core::{Args, JsResult, List, Object, Value, type_error};
+use chad_core::{Args, JsResult, JsString, List, Object, Value, type_error};
 
 use crate::elements::{fits_dense, invalid_length, present, storage_of_length};
 use crate::timsort;
@@ -40,21 +40,34 @@ fn sorted(
     Ok(values)
 }
 
+/// The first code units as one number. Where two of these differ, the texts are in the same order.
+fn leading_units(text: JsString) -> u64 {
+    let mut bytes = [0; 8];
+    for (byte, unit) in bytes.iter_mut().zip(text.units().iter()) {
+        *byte = u8::try_from(unit).unwrap_or(u8::MAX);
+        if *byte == u8::MAX {
+            break;
+        }
+    }
+    u64::from_be_bytes(bytes)
+}
+
 fn sort_as_text(values: &mut List) -> JsResult<()> {
-    let precedes = |left: Value, right: Value| Ok(left.to_js_string()? < right.to_js_string()?);
-    let converts_unseen = |value: &Value| !value.is_object() && !value.is_symbol();
-    if values.iter().all(|value| value.is_string()) || !values.iter().all(converts_unseen) {
-        return timsort::sort_by(values, &precedes);
+    if values.iter().any(|value| value.is_object() || value.is_symbol()) {
+        return timsort::sort_by(values, &|left, right| Ok(left.to_js_string()? < right.to_js_string()?));
     }
-    // No program can tell that each is converted only once. What is sorted is their positions.
+    // No program can tell that each is converted only once, or which pairs are compared.
     let mut texts = List::<Value>::with_capacity(values.len());
-    for value in values.iter() {
-        texts.push(value.to_js_string()?.into());
+    let mut order = Vec::with_capacity(values.len());
+    for (index, value) in values.iter().enumerate() {
+        let text = value.to_js_string()?;
+        texts.push(text.into());
+        order.push((leading_units(text), index));
     }
-    let position = |value: Value| value.as_u32().unwrap_or_default() as usize;
-    let mut order: List = (0..values.len()).map(Value::from).collect();
-    timsort::sort_by(&mut order, &|left, right| precedes(texts[position(left)], texts[position(right)]))?;
-    *values = order.iter().map(|&index| values[position(index)]).collect();
+    order.sort_by(|left, right| {
+        left.0.cmp(&right.0).then_with(|| texts[left.1].as_string().cmp(&texts[right.1].as_string()))
+    });
+    *values = order.iter().map(|&(_, index)| values[index]).collect();
     Ok(())
 }
 

@@ -9,6 +9,15 @@ use chad_core::{JsResult, List, Value};
 const MIN_MERGED: usize = 64;
 /// A run that wins this often in a row is searched instead of stepped through.
 const GALLOP_WINS: usize = 7;
+const PREFETCH_DISTANCE: usize = 6;
+
+/// The merges choose with no branch, so the processor cannot guess its way to the objects that the comparator will read.
+#[inline(always)]
+fn prefetch(items: &[Value], index: usize) {
+    if let Some(item) = items.get(index) {
+        item.prefetch();
+    }
+}
 
 /// Sorts stably by a function of the program's. If it throws, the list is left with some values missing or repeated.
 pub fn sort_by_function(values: &mut List, comparator: Value) -> JsResult<()> {
@@ -53,6 +62,7 @@ fn make_run(
     }
     let length = min_length.min(items.len()).max(ordered);
     for next in ordered..length {
+        prefetch(items, next + 2);
         let pivot = items[next];
         let (mut low, mut high) = (0, next);
         while low < high {
@@ -166,6 +176,8 @@ impl<F: Fn(Value, Value) -> JsResult<bool>> Sorter<F> {
         'merge: while left < last_left && right < end {
             let (mut streak, mut right_won) = (0, false);
             while streak < min_gallop {
+                prefetch(spare, left + PREFETCH_DISTANCE);
+                prefetch(items, right + PREFETCH_DISTANCE);
                 let (left_item, right_item) = (spare[left], items[right]);
                 let right_wins = (self.precedes)(right_item, left_item)?;
                 items[write] = select_unpredictable(right_wins, right_item, left_item);
@@ -226,6 +238,8 @@ impl<F: Fn(Value, Value) -> JsResult<bool>> Sorter<F> {
         'merge: while left > 0 && right > 1 {
             let (mut streak, mut left_won) = (0, false);
             while streak < min_gallop {
+                prefetch(items, left.wrapping_sub(PREFETCH_DISTANCE));
+                prefetch(spare, right.wrapping_sub(PREFETCH_DISTANCE));
                 let (left_item, right_item) = (items[left - 1], spare[right - 1]);
                 let left_wins = (self.precedes)(right_item, left_item)?;
                 items[left + right - 1] = select_unpredictable(left_wins, left_item, right_item);

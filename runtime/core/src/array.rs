@@ -62,13 +62,20 @@ impl Array {
     }
 
     /// `new Array(length)`.
+    #[inline]
     pub fn with_length(length: u32) -> Self {
-        let array = Self::with_capacity(if length <= MAX_PREALLOCATED { length as usize } else { 0 });
-        array.resize(length);
-        array
+        if length > MAX_PREALLOCATED {
+            let array = Self::new();
+            array.resize(length);
+            return array;
+        }
+        let dense = Dense::with_capacity(length as usize);
+        dense.grow_to(length as usize);
+        dense.array()
     }
 
     /// ArrayCreate.
+    #[inline]
     pub fn create(length: u64, prototype: Option<Object>) -> JsResult<Self> {
         let array = Self::with_length(u32::try_from(length).map_err(|_| invalid_length())?);
         if prototype.is_some() {

@@ -176,3 +176,19 @@ pub(crate) type WordMap = rustc_hash::FxHashMap<(u64, u64), u32>;
 pub(crate) const fn word_map() -> WordMap {
     WordMap::with_hasher(rustc_hash::FxBuildHasher)
 }
+
+/// Asks the processor to fetch the memory at an address.
+#[inline(always)]
+pub fn prefetch(address: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing that the program can see, and never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address as *const i8);
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: as above.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    _ = address;
+}

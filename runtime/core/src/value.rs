@@ -251,6 +251,14 @@ impl Value {
         }
     }
 
+    /// Asks the processor to fetch the start of the cell, if the value has one.
+    #[inline(always)]
+    pub fn prefetch(self) {
+        if let Some(cell) = self.as_cell() {
+            crate::raw::prefetch(cell.address());
+        }
+    }
+
     /// A hash of the bits. Cells never move, so for an object or a symbol it is a hash of its identity.
     #[inline(always)]
     pub fn identity_hash(self) -> u32 {

@@ -30,7 +30,7 @@ members! { Object:
     "isExtensible" => Member::method(1, is_extensible),
     "isFrozen" => Member::method(1, |args: &Args| has_integrity(args.at(0), Integrity::Frozen)),
     "isSealed" => Member::method(1, |args: &Args| has_integrity(args.at(0), Integrity::Sealed)),
-    "keys" => Member::method(1, |args: &Args| Ok(args.at(0).to_object()?.enumerable_keys()?.into_array().into())),
+    "keys" => Member::method(1, keys),
     "entries" => Member::method(1, entries),
     "fromEntries" => Member::method(1, from_entries),
     "values" => Member::method(1, values),
@@ -159,17 +159,31 @@ fn define_all(object: Object, properties: Value) -> JsResult {
     Ok(object.into())
 }
 
+fn keys(args: &Args) -> JsResult {
+    let object = args.at(0).to_object()?;
+    match object.map_stored_entries(|key, _| key.to_value()) {
+        Some(keys) => Ok(keys.into()),
+        None => Ok(object.enumerable_keys()?.into_array().into()),
+    }
+}
+
+#[inline(always)]
+fn map_entries(args: &Args, make: impl Fn(Key, Value) -> Value) -> JsResult {
+    let object = args.at(0).to_object()?;
+    if let Some(made) = object.map_stored_entries(&make) {
+        return Ok(made.into());
+    }
+    let made = Array::with_capacity(4);
+    object.for_each_entry(&mut |key, value| made.append(make(key, value)))?;
+    Ok(made.into())
+}
+
 fn values(args: &Args) -> JsResult {
-    let values = Array::with_capacity(4);
-    args.at(0).to_object()?.for_each_entry(&mut |_, value| values.append(value))?;
-    Ok(values.into())
+    map_entries(args, |_, value| value)
 }
 
 fn entries(args: &Args) -> JsResult {
-    let entries = Array::with_capacity(4);
-    let object = args.at(0).to_object()?;
-    object.for_each_entry(&mut |key, value| entries.append(Array::from_slice(&[key.to_value(), value])))?;
-    Ok(entries.into())
+    map_entries(args, |key, value| Array::from_slice(&[key.to_value(), value]).into())
 }
 
 fn from_entries(args: &Args) -> JsResult {

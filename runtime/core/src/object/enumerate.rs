@@ -2,7 +2,8 @@
 
 use super::indexed::Elements;
 use super::shape;
-use crate::{Attributes, JsResult, Key, List, Object, Value, check_stack, key, kind};
+use crate::raw::keep_alive;
+use crate::{Array, Attributes, Dense, JsResult, Key, List, Object, Value, check_stack, key, kind};
 
 impl Object {
     /// `[[OwnPropertyKeys]]`: indices in ascending order, then strings and then symbols in the order they were added.
@@ -79,6 +80,47 @@ impl Object {
     #[inline]
     fn has_only_fields(self) -> bool {
         self.is_ordinary() && self.dictionary().is_none() && matches!(self.elements(), Elements::None)
+    }
+
+    /// An array with what `make` gives for each of the entries, if they are all named data properties and so can be
+    /// read in one pass. `make` must not change the object.
+    #[inline(always)]
+    pub fn map_stored_entries(self, make: impl Fn(Key, Value) -> Value) -> Option<Array> {
+        #[inline(always)]
+        fn collect(
+            count: usize,
+            entries: impl Iterator<Item = (Key, Attributes, Value)>,
+            make: impl Fn(Key, Value) -> Value,
+        ) -> Option<Array> {
+            let made = Dense::with_capacity(count);
+            for (key, attributes, value) in entries {
+                if attributes.has(Attributes::ENUMERABLE) && !key.is_symbol() {
+                    if attributes.has(Attributes::ACCESSOR) || attributes.has(Attributes::LAZY) {
+                        return None;
+                    }
+                    made.push(make(key, value));
+                }
+            }
+            Some(made.array())
+        }
+        if !self.is_ordinary() || !matches!(self.elements(), Elements::None) {
+            return None;
+        }
+        let made = match self.dictionary() {
+            Some(dictionary) => {
+                let entries = dictionary.entries().map(|entry| (entry.key, entry.attributes, entry.value));
+                collect(dictionary.count as usize, entries, make)
+            }
+            None => {
+                let fields = shape::fields(self.shape_id());
+                let entries = fields.iter().enumerate().map(|(index, &shape::Field { key, attributes })| {
+                    (key, attributes, *self.field_slot(index, attributes).place)
+                });
+                collect(fields.len(), entries, make)
+            }
+        };
+        keep_alive(self.0.address());
+        made
     }
 
     /// Visits what `Object.entries` gives, reading each value just before its visit. `visit` may change the object.
