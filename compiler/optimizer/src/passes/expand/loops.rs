@@ -52,12 +52,23 @@ pub fn version(function: &mut Function, headers: &[Block]) {
         let suspends = |block: Block| {
             function.blocks[block].insts.iter().any(|&value| matches!(function.op(value), Op::Suspend(_)))
         };
-        let fast = fast_blocks(function, &found, suspends);
+        let mut fast = fast_blocks(function, &found, suspends);
+        fast.extend(landings_outside(function, &fast));
         if goes_round(function, &found, &fast) {
             copy_twice(function, found.header, &fast);
         }
     }
     promote(function);
+}
+
+/// The blocks where `demote` stores checked values. They must be copied too, even where success leaves the loop.
+fn landings_outside(function: &Function, blocks: &[Block]) -> Vec<Block> {
+    let landing = |&block: &Block| {
+        let (checked, ok) = (function.checked_inst(block)?, function.blocks[block].terminator.edges()[0].target);
+        let stores_it = function.blocks[ok].insts.first().is_some_and(|&first| function.args(first) == [checked]);
+        (stores_it && !blocks.contains(&ok)).then_some(ok)
+    };
+    blocks.iter().filter_map(landing).collect()
 }
 
 fn copy_twice(function: &mut Function, header: Block, fast: &[Block]) {
