@@ -154,6 +154,7 @@ impl<'c> Data<'_, 'c> {
             .pointer(offset_of!(FunctionInfo, code), code)
             .pointer(offset_of!(FunctionInfo, name), self.datum(Datum::String(function.name)))
             .pointer(offset_of!(FunctionInfo, instance_layout), layout)
+            .bytes(offset_of!(FunctionInfo, position), &function.text.start.to_le_bytes())
             .bytes(offset_of!(FunctionInfo, length), &function.length.to_le_bytes())
             .bytes(offset_of!(FunctionInfo, kind), &[function.kind as u8])
             .bytes(offset_of!(FunctionInfo, strict), &[u8::from(function.strict)]);

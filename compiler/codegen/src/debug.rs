@@ -16,6 +16,7 @@ use inkwell::llvm_sys::debuginfo::*;
 use inkwell::llvm_sys::prelude::{LLVMDIBuilderRef, LLVMMetadataRef};
 use inkwell::module::{FlagBehavior, Module};
 use inkwell::values::AsValueRef;
+use rustc_hash::FxHashMap;
 
 use crate::emitter::Emitter;
 
@@ -28,6 +29,8 @@ pub type Site = (FuncId, Location);
 pub struct DebugInfo {
     builder: LLVMDIBuilderRef,
     sites: RefCell<Vec<Site>>,
+    /// The subprograms of the functions that the optimiser has inlined.
+    inlined: RefCell<FxHashMap<FuncId, LLVMMetadataRef>>,
 }
 
 impl DebugInfo {
@@ -41,7 +44,11 @@ impl DebugInfo {
             flag(inkwell::debug_info::debug_metadata_version().into()),
         );
         // SAFETY: the module is live.
-        let info = Self { builder: unsafe { LLVMCreateDIBuilder(module.as_mut_ptr()) }, sites: RefCell::default() };
+        let info = Self {
+            builder: unsafe { LLVMCreateDIBuilder(module.as_mut_ptr()) },
+            sites: RefCell::default(),
+            inlined: RefCell::default(),
+        };
         let kind = if full {
             LLVMDWARFEmissionKind::LLVMDWARFEmissionKindFull
         } else {
@@ -99,24 +106,74 @@ impl Drop for DebugInfo {
 impl Emitter<'_, '_> {
     /// Describes the function being emitted. What follows has no site until [`Self::locate`] gives it one.
     pub fn describe(&self) {
-        let (unit, function) = (self.unit, &self.unit.program.functions[self.id]);
-        let position = unit.plan.positions.find(unit.program, function.text.start);
+        let (subprogram, line) = self.subprogram(self.id);
+        // SAFETY: see the invariant.
+        unsafe {
+            LLVMSetSubprogram(self.function.as_value_ref(), subprogram);
+            let context = self.unit.context.as_ctx_ref();
+            let location = LLVMDIBuilderCreateDebugLocation(context, line, 0, subprogram, null_mut());
+            LLVMSetCurrentDebugLocation2(self.builder.as_mut_ptr(), location);
+        }
+    }
+
+    /// Gives what follows this site.
+    pub fn locate(&self, location: Location) {
+        let site = self.unit.debug.sites.borrow().len() as u32 + 1;
+        let Some(described) = self.debug_location(location, site) else { return };
+        self.unit.debug.sites.borrow_mut().push((self.id, location));
+        // SAFETY: see the invariant. The location leads to the subprogram of the function being emitted.
+        unsafe { LLVMSetCurrentDebugLocation2(self.builder.as_mut_ptr(), described) };
+    }
+
+    /// Only a debugger needs to hear of inlined calls from DWARF: stack traces get them from the site.
+    fn debug_location(&self, location: Location, discriminator: u32) -> Option<LLVMMetadataRef> {
+        let unit = self.unit;
+        let position = unit.plan.positions.find(unit.program, location.offset)?;
+        let inlining = location.inlined.filter(|_| unit.options.debug).map(|inlined| unit.program.inlinings[inlined]);
+        let inlined = inlining.and_then(|inlining| Some((inlining.callee, self.debug_location(inlining.call, 0)?)));
+        // SAFETY: see the invariant. `describe` has given the function its subprogram.
+        unsafe {
+            let (subprogram, call) = match inlined {
+                Some((callee, call)) => {
+                    (*unit.debug.inlined.borrow_mut().entry(callee).or_insert_with(|| self.subprogram(callee).0), call)
+                }
+                None => (LLVMGetSubprogram(self.function.as_value_ref()), null_mut()),
+            };
+            let file = unit.debug.file(position.path);
+            let scope = LLVMDIBuilderCreateLexicalBlockFile(unit.debug.builder, subprogram, file, discriminator);
+            Some(LLVMDIBuilderCreateDebugLocation(
+                unit.context.as_ctx_ref(),
+                position.line,
+                position.column,
+                scope,
+                call,
+            ))
+        }
+    }
+
+    /// A new description of a function, and its first line.
+    fn subprogram(&self, id: FuncId) -> (LLVMMetadataRef, u32) {
+        let (unit, function) = (self.unit, &self.unit.program.functions[id]);
+        let position = unit.plan.positions.find(unit.program, function.first_offset());
         let (file, line) =
             (unit.debug.file(position.map_or("program", |found| found.path)), position.map_or(0, |found| found.line));
-        let name = Some(unit.program.strings.text(function.name))
-            .filter(|name| !name.is_empty())
-            .unwrap_or("<anonymous>".into());
+        let name = match (unit.program.strings.text(function.name), &function.holder) {
+            _ if function.text.is_empty() => "<module>".to_owned(),
+            (name, _) if name.is_empty() => "<anonymous>".to_owned(),
+            (name, Some(holder)) => format!("{holder}.{name}"),
+            (name, None) => name,
+        };
         // SAFETY: see the invariant. Each string is given with its length.
-        unsafe {
+        let subprogram = unsafe {
             let builder = unit.debug.builder;
             let signature = LLVMDIBuilderCreateSubroutineType(builder, file, null_mut(), 0, LLVMDIFlagZero);
-            let (text, length) = (name.as_ptr().cast(), name.len());
-            let subprogram = LLVMDIBuilderCreateFunction(
+            let (text, length, none) = (name.as_ptr().cast(), name.len(), c"".as_ptr());
+            LLVMDIBuilderCreateFunction(
                 builder,
                 file,
                 text,
                 length,
-                c"".as_ptr(),
+                none,
                 0,
                 file,
                 line,
@@ -126,39 +183,8 @@ impl Emitter<'_, '_> {
                 line,
                 LLVMDIFlagZero,
                 1,
-            );
-            LLVMSetSubprogram(self.function.as_value_ref(), subprogram);
-            self.set_position(subprogram, line, 0);
-        }
-    }
-
-    /// Gives what follows this site.
-    pub fn locate(&self, location: Location) {
-        let Some(position) = self.unit.plan.positions.find(self.unit.program, location.offset) else { return };
-        let debug = &self.unit.debug;
-        let mut sites = debug.sites.borrow_mut();
-        sites.push((self.id, location));
-        // SAFETY: see the invariant. `describe` has given the function its subprogram.
-        unsafe {
-            let subprogram = LLVMGetSubprogram(self.function.as_value_ref());
-            let scope = LLVMDIBuilderCreateLexicalBlockFile(
-                debug.builder,
-                subprogram,
-                debug.file(position.path),
-                sites.len() as u32,
-            );
-            self.set_position(scope, position.line, position.column);
-        }
-    }
-
-    /// # Safety
-    /// `scope` lies in the subprogram of the function being emitted.
-    unsafe fn set_position(&self, scope: LLVMMetadataRef, line: u32, column: u32) {
-        // SAFETY: see the invariant.
-        unsafe {
-            let location =
-                LLVMDIBuilderCreateDebugLocation(self.unit.context.as_ctx_ref(), line, column, scope, null_mut());
-            LLVMSetCurrentDebugLocation2(self.builder.as_mut_ptr(), location);
-        }
+            )
+        };
+        (subprogram, line)
     }
 }

@@ -91,10 +91,13 @@ impl<'p> TableWriter<'p> {
 
     fn function(&mut self, id: FuncId, path: &str) -> usize {
         let function = &self.program.functions[id];
-        let name = if function.runs_once { String::new() } else { self.program.strings.text(function.name) };
+        let name = self.program.strings.text(function.name);
         let is_constructor = matches!(function.kind, FunctionKind::BaseConstructor | FunctionKind::DerivedConstructor);
-        let [name, path] = [name.as_str(), path].map(|text| self.record(&[text.len()], text.as_bytes()));
-        self.record(&[name, path, is_constructor.into()], &[])
+        let texts = [name.as_str(), function.holder.as_deref().unwrap_or_default(), path];
+        let [name, holder, path] = texts.map(|text| self.record(&[text.len()], text.as_bytes()));
+        let start = self.positions.find(self.program, function.text.start);
+        let [line, column] = start.map_or([1, 1], |start| [start.line as usize, start.column as usize]);
+        self.record(&[name, holder, path, is_constructor.into(), function.text.start as usize, line, column], &[])
     }
 
     fn record(&mut self, numbers: &[usize], tail: &[u8]) -> usize {

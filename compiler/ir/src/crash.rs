@@ -49,12 +49,17 @@ impl Drop for Blame {
 
 impl Function {
     pub fn blame(&self) -> Blame {
-        // The body of a module has no text to show, so any place in it must do.
-        let located = || self.insts.values().map(|inst| inst.location).find(|it| it.offset > 0 && it.inlined.is_none());
-        if self.text.is_empty() {
-            return Blame::module(located().map_or(0, |location| location.offset));
+        let name = (!self.text.is_empty()).then_some(self.name);
+        Blame(WORK.replace(Work { name, offset: self.first_offset(), ..WORK.get() }))
+    }
+
+    /// Where its text starts. The body of a module has no text, so there it is the first place in its code.
+    pub fn first_offset(&self) -> u32 {
+        if !self.text.is_empty() {
+            return self.text.start;
         }
-        Blame(WORK.replace(Work { name: Some(self.name), offset: self.text.start, ..WORK.get() }))
+        let mut locations = self.insts.values().map(|inst| inst.location);
+        locations.find(|location| location.offset > 0 && location.inlined.is_none()).map_or(0, |first| first.offset)
     }
 }
 

@@ -121,6 +121,8 @@ pub struct Linkage {
 pub struct Function {
     /// Its `name` property.
     pub name: StrId,
+    /// For stack traces: the class that it is a method of, or "Object" for a literal's.
+    pub holder: Option<Box<str>>,
     /// Its `length` property.
     pub length: u16,
     pub kind: FunctionKind,
@@ -154,6 +156,7 @@ impl Function {
         };
         let mut function = Self {
             name,
+            holder: None,
             length: 0,
             kind,
             strict: true,

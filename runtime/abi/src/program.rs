@@ -95,6 +95,8 @@ pub struct FunctionInfo {
     /// The source text in UTF-8, or null where the program cannot ask for it.
     pub source: *const u8,
     pub source_length: u32,
+    /// Where its text starts among all the sources, which tells its frames in a stack trace. Zero in a native function.
+    pub position: u32,
     pub length: u16,
     pub kind: FunctionKind,
     pub strict: bool,

@@ -7,7 +7,7 @@
 //! |---|---|
 //! | rows | a count; then for each, the distance in code from the row before, and its site |
 //! | site | function, line, column, and the site that the function was inlined at |
-//! | function | name, path, and one if it is a class constructor |
+//! | function | name, holder, path, one if it is a class constructor, and its own position, line and column |
 //! | text | a length, followed by that much UTF-8 |
 
 /// The machine code of one compiled function.
@@ -22,10 +22,18 @@ pub struct CodeRange {
 /// One place on the way to an error. Lines and columns count from one.
 #[derive(Clone, Copy)]
 pub struct Site<'t> {
-    pub function: &'t [u8],
+    /// The offset of its record.
+    pub id: u32,
+    pub function: &'t str,
+    /// The class that the function is a method of, "Object" for a literal's, or else empty.
+    pub holder: &'t str,
     pub is_constructor: bool,
+    /// As `FunctionInfo::position`.
+    pub function_position: u32,
+    pub function_line: usize,
+    pub function_column: usize,
     /// Relative to the entry's folder.
-    pub path: &'t [u8],
+    pub path: &'t str,
     pub line: usize,
     pub column: usize,
 }
@@ -45,18 +53,42 @@ impl<'t> Table<'t> {
             }
             next = self.number(&mut rows);
         }
+        let mut next = next as u32;
         core::iter::from_fn(move || {
-            let mut at = Some(next).filter(|&site| site != 0)?;
-            let (mut function, line, column) = (self.number(&mut at), self.number(&mut at), self.number(&mut at));
-            next = self.number(&mut at);
-            let (name, path) = (self.text(self.number(&mut function)), self.text(self.number(&mut function)));
-            Some(Site { function: name, is_constructor: self.number(&mut function) == 1, path, line, column })
+            let (site, caller) = self.site(Some(next).filter(|&site| site != 0)?);
+            next = caller;
+            Some(site)
         })
     }
 
-    fn text(self, mut at: usize) -> &'t [u8] {
+    /// With the id of the site that its function was inlined at, or zero.
+    pub fn site(self, id: u32) -> (Site<'t>, u32) {
+        let [function, line, column, caller] = self.numbers(id as usize);
+        let [name, holder, path, is_constructor, position, function_line, function_column] = self.numbers(function);
+        let [function, holder, path] = [name, holder, path].map(|at| self.text(at));
+        let (is_constructor, function_position) = (is_constructor == 1, position as u32);
+        let site = Site {
+            id,
+            function,
+            holder,
+            is_constructor,
+            function_position,
+            function_line,
+            function_column,
+            path,
+            line,
+            column,
+        };
+        (site, caller as u32)
+    }
+
+    fn text(self, mut at: usize) -> &'t str {
         let length = self.number(&mut at);
-        self.0.get(at..at + length).unwrap_or_default()
+        self.0.get(at..at + length).and_then(|bytes| core::str::from_utf8(bytes).ok()).unwrap_or_default()
+    }
+
+    fn numbers<const COUNT: usize>(self, mut at: usize) -> [usize; COUNT] {
+        core::array::from_fn(|_| self.number(&mut at))
     }
 
     fn number(self, at: &mut usize) -> usize {

@@ -129,30 +129,18 @@ macro_rules! syntax_error {
 
 /// An error object with its `stack`, and its `message` if it has one.
 pub fn new_error(prototype: Object, message: Option<JsString>) -> Object {
+    new_error_above(prototype, message, Value::UNDEFINED)
+}
+
+/// As [`new_error`], with a stack that starts at the caller of `constructor`.
+pub fn new_error_above(prototype: Object, message: Option<JsString>, constructor: Value) -> Object {
     let header = header(kind::ERROR, 0, shape::root(Some(prototype), kind::ERROR, 0, 0));
     let error = Object::allocate(size_of::<cell::Object>(), header);
-    // `stack` is the first key, though its text needs the message.
-    error.init_with(key!("stack"), Value::UNDEFINED, Attributes::HIDDEN);
+    crate::attach_stack(error, constructor);
     if let Some(message) = message {
         error.init_with(key::MESSAGE.key(), message, Attributes::HIDDEN);
     }
-    error.init_with(key!("stack"), capture_stack(error), Attributes::HIDDEN);
     error
-}
-
-/// The text of `stack` for an error made here and now. Every stack trace comes from this function.
-pub fn capture_stack(error: Object) -> JsString {
-    const FRAMES: usize = 10;
-    let mut text = StringBuilder::new();
-    text.push_string(error_heading(error));
-    let mut shown = 0;
-    crate::walk_stack(&mut |site| {
-        text.push_str("\n    at ");
-        crate::push_site(&mut text, site);
-        shown += 1;
-        shown < FRAMES
-    });
-    text.finish().unwrap_or_else(|_| JsString::empty())
 }
 
 /// "Name: message", from data properties alone.

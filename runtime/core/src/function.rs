@@ -34,7 +34,7 @@ extern "C" fn return_undefined(_: RawValue, _: RawValue, _: usize, _: *const Raw
 const fn native_info(kind: FunctionKind) -> Local<FunctionInfo> {
     let (name, instance_layout, source) = (std::ptr::null(), std::ptr::null_mut(), std::ptr::null());
     let (code, source_length, length, strict) = (return_undefined as NativeCode, 0, 0, true);
-    Local::new(FunctionInfo { code, name, instance_layout, source, source_length, length, kind, strict })
+    Local::new(FunctionInfo { code, name, instance_layout, source, source_length, position: 0, length, kind, strict })
 }
 
 static NATIVE: Local<FunctionInfo> = native_info(FunctionKind::Native);
@@ -185,6 +185,11 @@ impl Function {
 
     pub fn is_class(self) -> bool {
         matches!(self.function_kind(), FunctionKind::BaseConstructor | FunctionKind::DerivedConstructor)
+    }
+
+    /// None for a native or a bound function.
+    pub(crate) fn source_position(self) -> Option<u32> {
+        Some(self.info().position).filter(|&position| position != 0)
     }
 
     pub fn is_strict(self) -> bool {

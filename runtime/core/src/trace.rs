@@ -3,9 +3,9 @@
 
 use chad_abi::trace::{CodeRange, Site, Table};
 
+use crate::heap;
 use crate::raw::slice_or_empty;
 use crate::state::program;
-use crate::{JsString, StringBuilder, heap};
 
 /// Where a frame's record of its caller's frame pointer and its return address lies, from its frame pointer.
 const RECORD_OFFSET: isize = if cfg!(target_arch = "riscv64") { -16 } else { 0 };
@@ -13,7 +13,7 @@ const RECORD_OFFSET: isize = if cfg!(target_arch = "riscv64") { -16 } else { 0 }
 /// Shows the places of the program's running calls to `visit`, innermost first, while it returns true.
 #[inline(never)]
 pub fn walk_stack(visit: &mut dyn FnMut(Site<'static>) -> bool) {
-    let (code, table) = (sorted_code(), Table(slice_or_empty(program().trace, program().trace_length)));
+    let (code, table) = (sorted_code(), table());
     let (mut floor, mut frame) = (heap::stack_pointer(), frame_pointer());
     loop {
         let record = frame.wrapping_add_signed(RECORD_OFFSET);
@@ -34,20 +34,8 @@ pub fn walk_stack(visit: &mut dyn FnMut(Site<'static>) -> bool) {
     }
 }
 
-/// Adds `name (file.ts:line:column)`, as V8 writes a frame.
-pub fn push_site(builder: &mut StringBuilder, site: Site<'_>) {
-    let named = !site.function.is_empty();
-    if named {
-        builder.push_str(if site.is_constructor { "new " } else { "" });
-        builder.push_string(JsString::from_utf8(site.function).unwrap_or_else(|_| JsString::empty()));
-        builder.push_str(" (");
-    }
-    builder.push_string(JsString::from_utf8(site.path).unwrap_or_else(|_| JsString::empty()));
-    for number in [site.line, site.column] {
-        builder.push_byte(b':');
-        builder.push_number(number as f64);
-    }
-    builder.push_str(if named { ")" } else { "" });
+pub(crate) fn table() -> Table<'static> {
+    Table(slice_or_empty(program().trace, program().trace_length))
 }
 
 /// Linkers mostly keep the order of functions, so this seldom moves anything.

@@ -19,7 +19,6 @@ pub fn coded(code: &str, thrown: Throw) -> Throw {
 pub fn named(name: &str, text: JsString) -> Object {
     let error = new_error(owners::ERROR_PROTOTYPE.get(), Some(text));
     error.init_with(key!("name"), name, Attributes::HIDDEN);
-    error.init_with(key!("stack"), capture_stack(error), Attributes::HIDDEN);
     error
 }
 

@@ -2,7 +2,8 @@
 
 use chad_core::{
     Args, Array, Attributes, Descriptor, Iter, JsResult, JsString, Member, Object, Owner, Template, Value,
-    capture_stack, get, incompatible_receiver, key, members, new_error, owner, owners, string, type_error,
+    attach_stack, get, incompatible_receiver, key, members, new_error, new_error_above, owner, owners, string,
+    type_error,
 };
 
 owner! {
@@ -24,7 +25,6 @@ members! { Global: "Error" => Member::builtin(&ERROR) }
 members! { Error:
     "captureStackTrace" => Member::method(2, capture_stack_trace),
     "isError" => Member::method(1, |args: &Args| Ok(args.at(0).as_object().is_some_and(Object::is_error).into())),
-    "stackTraceLimit" => Member::number(10.0).attributes(Attributes::ALL),
 }
 
 members! { ErrorPrototype:
@@ -74,7 +74,7 @@ subclass!("SuppressedError", SUPPRESSED_ERROR, SuppressedErrorPrototype);
 
 fn with_message(args: &Args, default_prototype: &'static Owner, message: Value) -> JsResult<Object> {
     let prototype = args.instance_prototype(default_prototype)?;
-    Ok(new_error(prototype, message.defined().map(Value::to_js_string).transpose()?))
+    Ok(new_error_above(prototype, message.defined().map(Value::to_js_string).transpose()?, args.new_target))
 }
 
 /// An error from the message at this position and the options after it.
@@ -136,6 +136,8 @@ fn to_string(args: &Args) -> JsResult {
 fn capture_stack_trace(args: &Args) -> JsResult {
     let object = args.at(0).as_object().filter(|object| object.class_name() != Some("Proxy"));
     let object = object.ok_or_else(|| type_error!("Invalid argument ", args.at(0)))?;
-    let stack = Descriptor::data(capture_stack(object).into(), Attributes::HIDDEN);
-    object.define_property(key!("stack"), &stack).map(Value::from)
+    // It throws where `stack` cannot be defined.
+    object.define_property(key!("stack"), &Descriptor::data(Value::UNDEFINED, Attributes::HIDDEN))?;
+    attach_stack(object, args.at(1));
+    Ok(Value::UNDEFINED)
 }

@@ -62,7 +62,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Where V8 places a call: at the name that is called, or else at the parenthesis.
     pub(super) fn call_position(&self, callee: &Expr) -> BytePos {
-        let member = |member: &MemberExpr| (!member.prop.is_computed()).then(|| member.prop.span_lo());
+        let member = |member: &MemberExpr| member.prop.is_ident().then(|| member.prop.span_lo());
         let name = match callee {
             Expr::Ident(ident) => Some(ident.span.lo),
             Expr::Member(it) => member(it),

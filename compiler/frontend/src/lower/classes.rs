@@ -94,6 +94,10 @@ impl<'a> Lowerer<'a, '_> {
         for member in &class.body {
             self.define_member(member, &mut definition, &computed_keys);
         }
+        if let Name::Fixed(name) = name {
+            let name = self.linker.program.strings.text(name);
+            definition.frames[1..].iter().for_each(|&method| self.set_holder(method, &name));
+        }
         self.store_variable(prototype_variable, prototype);
         self.store_variable(static_home, constructor);
         let mut value = constructor;

@@ -207,6 +207,10 @@ impl<'a> Lowerer<'a, '_> {
         self.function_value(FunctionParts { start, ..FunctionParts::of(function, Role::Method { home }) }, name, prefix)
     }
 
+    pub(super) fn set_holder(&mut self, frame: FrameIndex, holder: &str) {
+        self.linker.program.functions[self.environment.frames[frame].function].holder = Some(holder.into());
+    }
+
     pub(super) fn function_value(&mut self, parts: FunctionParts<'a>, name: Name, prefix: &str) -> (Value, FrameIndex) {
         let fixed = match name {
             Name::Fixed(name) if prefix.is_empty() => name,

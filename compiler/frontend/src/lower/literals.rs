@@ -164,7 +164,8 @@ impl<'a> Lowerer<'a, '_> {
         };
         let key = self.property_name(name);
         let start = name.span_lo().min(function.span.lo);
-        let (closure, _) = self.method(function, start, self.name_of(key), kind, home);
+        let (closure, frame) = self.method(function, start, self.name_of(key), kind, home);
+        self.set_holder(frame, "Object");
         if kind == MethodKind::Method {
             return self.add_property(partial, key, closure);
         }

@@ -48,5 +48,5 @@ empty_tables! {
     SymbolPrototype BigIntPrototype ErrorPrototype EvalErrorPrototype RangeErrorPrototype ReferenceErrorPrototype
     SyntaxErrorPrototype TypeErrorPrototype UriErrorPrototype IteratorPrototype AsyncIteratorPrototype
     GeneratorPrototype AsyncGeneratorPrototype GeneratorFunctionPrototype AsyncFunctionPrototype
-    AsyncGeneratorFunctionPrototype
+    AsyncGeneratorFunctionPrototype CallSite CallSitePrototype
 }
