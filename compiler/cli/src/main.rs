@@ -4,6 +4,8 @@ mod arguments;
 mod build;
 mod check;
 mod compile;
+#[cfg(test)]
+mod crash_tests;
 mod disk;
 mod doctor;
 mod ir;

@@ -3,6 +3,7 @@
 
 mod assets;
 mod commands;
+mod diagnostics;
 mod downloads;
 mod executables;
 mod fresh_machine;
@@ -10,4 +11,5 @@ mod installer;
 mod packages;
 mod running;
 mod sdks;
+mod stacks;
 mod support;
