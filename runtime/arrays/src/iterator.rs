@@ -61,6 +61,12 @@ fn step(this: Value) -> JsResult<Option<Value>> {
     // Nothing borrows it mutably, so the borrow may last while the program's code runs.
     let iterator = host.borrow();
     let (source, Some(index)) = (iterator.source, iterator.index.get()) else { return Ok(None) };
+    if iterator.kind == IterationKind::Values
+        && let Some(value) = source.as_typed_array().and_then(|array| array.element(index as usize))
+    {
+        iterator.index.set(Some(index + 1));
+        return Ok(Some(value));
+    }
     let length = match source.as_typed_array() {
         Some(array) if array.is_out_of_bounds() => {
             return Err(type_error!("Cannot perform ", NEXT, " on a detached ArrayBuffer"));

@@ -1,10 +1,19 @@
 //! What the constructors of the collections do with their argument.
 
-use chad_core::{Iter, JsResult, Key, Object, SharedFunction, Value, key, type_error};
+use chad_core::{Args, Host, Iter, JsResult, Object, Protector, SharedFunction, Value, get, symbols, type_error};
+
+use crate::Collection;
+
+/// The argument of the built-in constructor itself, if iterating it would only copy its table.
+pub fn plain_source<C: Collection>(args: &Args, iterate: &SharedFunction) -> Option<Host<C>> {
+    let source = args.at(0).downcast::<C>().filter(|_| args.new_target == args.callee.into())?;
+    let is_builtin = source.get_data(symbols::iterator.key()).is_some_and(|method| iterate.is(method));
+    (is_builtin && Protector::COLLECTIONS.holds()).then_some(source)
+}
 
 /// The method that adds, unless it is the built-in one, which need not be called.
-fn replaced_adder(target: Object, name: Key, builtin: &SharedFunction) -> JsResult<Option<Value>> {
-    match target.get(name)? {
+fn replaced_adder(target: Object, name: &str, found: Value, builtin: &SharedFunction) -> JsResult<Option<Value>> {
+    match found {
         adder if builtin.is(adder) => Ok(None),
         adder if adder.is_callable() => Ok(Some(adder)),
         adder => Err(type_error!(
@@ -27,7 +36,7 @@ pub fn with_entries(
     insert: &dyn Fn(Value, Value) -> JsResult<()>,
 ) -> JsResult {
     if !iterable.is_nullish() {
-        let adder = replaced_adder(target, key!("set"), builtin)?;
+        let adder = replaced_adder(target, "set", get!(target, "set")?, builtin)?;
         Iter::open(iterable)?.for_each(|item| {
             let entry =
                 item.as_object().ok_or_else(|| type_error!("Iterator value ", item, " is not an entry object"))?;
@@ -49,7 +58,7 @@ pub fn with_values(
     insert: &dyn Fn(Value) -> JsResult<()>,
 ) -> JsResult {
     if !iterable.is_nullish() {
-        let adder = replaced_adder(target, key!("add"), builtin)?;
+        let adder = replaced_adder(target, "add", get!(target, "add")?, builtin)?;
         Iter::open(iterable)?.for_each(|value| match adder {
             Some(adder) => adder.call(target.into(), &[value]).map(drop),
             None => insert(value),

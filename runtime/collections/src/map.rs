@@ -56,6 +56,9 @@ pub fn new_map() -> Host<Map> {
 fn construct(args: &Args) -> JsResult {
     args.require_new()?;
     let map = Host::new(args.instance_prototype(&MAP_PROTOTYPE)?, Map::default());
+    if let Some(source) = fill::plain_source(args, &ENTRIES) {
+        return Map::copy(map, source).map(|()| map.into());
+    }
     fill::with_entries(*map, args.at(0), &SET, &|key, value| Map::insert(map, key, value))
 }
 

@@ -56,6 +56,9 @@ pub fn new_set() -> Host<Set> {
 fn construct(args: &Args) -> JsResult {
     args.require_new()?;
     let set = Host::new(args.instance_prototype(&SET_PROTOTYPE)?, Set::default());
+    if let Some(source) = fill::plain_source(args, &VALUES) {
+        return Set::copy(set, source).map(|()| set.into());
+    }
     fill::with_values(*set, args.at(0), &ADD, &|value| Set::insert(set, value, ()))
 }
 

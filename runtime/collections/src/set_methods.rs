@@ -80,8 +80,7 @@ fn remove(set: Host<Set>, value: Value) -> JsResult<()> {
 
 fn copy(set: Host<Set>) -> JsResult<Host<Set>> {
     let copy = new_set();
-    set.borrow().table().iter().try_for_each(|(value, ())| add(copy, value))?;
-    Ok(copy)
+    Set::copy(copy, set).map(|()| copy)
 }
 
 pub fn union(args: &Args) -> JsResult {

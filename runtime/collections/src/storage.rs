@@ -61,6 +61,14 @@ impl<V: Stored> Storage<V> {
         Some(Self { bytes: Some(bytes), entries: NonNull::from(bytes.cells()).cast(), capacity })
     }
 
+    /// `None` if there is no memory.
+    pub fn duplicate(&self) -> Option<Self> {
+        let Some(bytes) = self.bytes else { return Some(Self::EMPTY) };
+        let copy = Self::new(self.capacity)?;
+        copy.bytes?.copy_from(0, bytes, 0, bytes.len());
+        Some(copy)
+    }
+
     #[inline(always)]
     pub fn bytes(&self) -> Option<Bytes> {
         self.bytes

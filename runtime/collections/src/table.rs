@@ -13,6 +13,8 @@ pub use crate::storage::Stored;
 use crate::storage::{Entry, Storage};
 
 const MIN_CAPACITY: usize = 4;
+/// A smaller table grows fourfold, since packing costs more than its bytes do.
+const MIN_DOUBLED: usize = 16;
 const MAX_CAPACITY: usize = 1 << 30;
 /// A smaller table is not worth shrinking.
 const MIN_SHRINKABLE: usize = 64;
@@ -185,7 +187,8 @@ impl<V: Stored> Table<V> {
     /// Closes the holes, and leaves room for as many entries again. `None` if there is no memory for that.
     #[inline(never)]
     fn pack(&mut self) -> Option<()> {
-        let (wanted, capacity) = ((self.len() * 2).next_power_of_two().max(MIN_CAPACITY), self.storage.entries().len());
+        let least = if self.used == 0 { MIN_CAPACITY } else { MIN_DOUBLED };
+        let (wanted, capacity) = ((self.len() * 2).next_power_of_two().max(least), self.storage.entries().len());
         let fits = wanted == capacity || wanted < capacity && capacity < MIN_SHRINKABLE.max(wanted * 4);
         let larger = if fits { None } else { Some(Storage::new(Some(wanted).filter(|&n| n <= MAX_CAPACITY)?)?) };
         self.number_survivors()?;
@@ -345,6 +348,17 @@ pub trait Collection: Payload {
             table.pack();
         }
         found
+    }
+
+    /// Gives a collection that has never had an entry those of another, with no hashing.
+    fn copy(collection: Host<Self>, source: Host<Self>) -> JsResult<()> {
+        let (source, mut content) = (source.borrow(), collection.borrow_mut());
+        let (source, table) = (source.table(), content.table_mut());
+        let Some(storage) = source.storage.duplicate() else {
+            return Err(range_error!(Self::NAME, " maximum size exceeded"));
+        };
+        (table.storage, table.used, table.live, table.first) = (storage, source.used, source.live, source.first);
+        Ok(())
     }
 
     fn clear(collection: Host<Self>) {

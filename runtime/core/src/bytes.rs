@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use chad_abi::cell::Header;
+use chad_abi::cell::{Header, MAX_INLINE_ALLOCATION};
 
 use crate::raw::{Ptr, header};
 use crate::{Value, heap, kind};
@@ -22,7 +22,18 @@ pub struct Bytes(pub(crate) Ptr<BytesCell>);
 
 impl Bytes {
     /// `None` if the system has not so much memory.
+    #[inline]
     pub fn zeroed(length: usize) -> Option<Self> {
+        if length > MAX_INLINE_ALLOCATION - size_of::<BytesCell>() {
+            return Self::zeroed_large(length);
+        }
+        let cell = heap::allocate::<BytesCell>(size_of::<BytesCell>() + length);
+        cell.write(BytesCell { header: header(kind::LEAF, 0, 0), length });
+        cell.trailing_mut::<u128>(length.div_ceil(16)).fill(0);
+        Some(Self(cell))
+    }
+
+    fn zeroed_large(length: usize) -> Option<Self> {
         let cell = Ptr::<BytesCell>::at(heap::try_allocate_zeroed(length.checked_add(size_of::<BytesCell>())?)?);
         cell.write(BytesCell { header: header(kind::LEAF, 0, 0), length });
         Some(Self(cell))

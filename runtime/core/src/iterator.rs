@@ -109,10 +109,12 @@ impl Iter {
             }
             None => step_iterator(self.source, self.next),
         };
-        if !matches!(result, Ok(Some(_))) {
-            self.progress = Value::TRUE;
+        // Taking the result apart keeps it from being copied whole, which would stall on the stores that made it.
+        if let Ok(Some(value)) = result {
+            return Ok(Some(value));
         }
-        result
+        self.progress = Value::TRUE;
+        result.map(|_| None)
     }
 
     /// IteratorClose for a normal completion. It does nothing if the iteration is done.

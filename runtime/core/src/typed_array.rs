@@ -47,6 +47,7 @@ impl TypedArray {
     /// this element type, and `prototype` that of a subclass.
     ///
     /// The BigInt operations must be installed before an array of BigInts is made.
+    #[inline]
     pub fn new(
         element: Element,
         builtin: &'static Owner,
@@ -81,10 +82,11 @@ impl TypedArray {
     }
 
     /// Points the view at other bytes or another range. With a length of zero, the offset may be anything.
+    #[inline]
     pub fn rebind(self, bytes: Bytes, byte_offset: usize, length: usize) {
         let size = self.element_type().size();
         let start = if length == 0 { 0 } else { byte_offset };
-        assert!(length <= Self::MAX_LENGTH && start.is_multiple_of(size));
+        assert!(length <= Self::MAX_LENGTH && start & (size - 1) == 0);
         let cell = self.cell().edit();
         cell.shared.data = bytes.cells()[start..][..length * size].as_ptr() as *mut u8;
         (cell.shared.length, cell.bytes, cell.byte_offset) = (length, bytes, byte_offset);
@@ -173,15 +175,18 @@ impl TypedArray {
 
     /// `None` past the end.
     pub fn element(self, index: usize) -> Option<Value> {
-        (index < self.len()).then(|| {
-            let element = self.element_type();
-            let bits = match element.size() {
-                1 => u64::from(*self.place::<u8>(index)),
-                2 => u64::from(*self.place::<u16>(index)),
-                4 => u64::from(*self.place::<u32>(index)),
-                _ => *self.place::<u64>(index),
-            };
-            Self::decode(element, bits)
+        (index < self.len()).then(|| match self.element_type() {
+            Element::Int8 => Self::decode(Element::Int8, (*self.place::<u8>(index)).into()),
+            Element::Uint8 | Element::Uint8Clamped => Self::decode(Element::Uint8, (*self.place::<u8>(index)).into()),
+            Element::Int16 => Self::decode(Element::Int16, (*self.place::<u16>(index)).into()),
+            Element::Uint16 => Self::decode(Element::Uint16, (*self.place::<u16>(index)).into()),
+            Element::Float16 => Self::decode(Element::Float16, (*self.place::<u16>(index)).into()),
+            Element::Int32 => Self::decode(Element::Int32, (*self.place::<u32>(index)).into()),
+            Element::Uint32 => Self::decode(Element::Uint32, (*self.place::<u32>(index)).into()),
+            Element::Float32 => Self::decode(Element::Float32, (*self.place::<u32>(index)).into()),
+            Element::Float64 => Self::decode(Element::Float64, *self.place::<u64>(index)),
+            Element::BigInt64 => Self::decode(Element::BigInt64, *self.place::<u64>(index)),
+            Element::BigUint64 => Self::decode(Element::BigUint64, *self.place::<u64>(index)),
         })
     }
 

@@ -4,7 +4,7 @@ use chad_core::{Args, Bytes, Element, JsResult, Member, Template, TypedArray, me
 
 use super::construct::{TYPED_ARRAY, construct};
 use super::prototype::TYPED_ARRAY_PROTOTYPE;
-use crate::buffer::allocation_failed;
+use crate::buffer::{allocate, allocation_failed};
 
 /// Readies what values of this type need. With a constant type, only the BigInt ones link any arithmetic.
 #[inline(always)]
@@ -34,7 +34,13 @@ macro_rules! classes {
 
             fn new(args: &Args) -> JsResult {
                 prepare(ELEMENT);
-                construct(args, ELEMENT, &PROTOTYPE).map(Into::into)
+                match args.at(0).as_u32().filter(|_| args.new_target == args.callee.into()) {
+                    Some(length) => {
+                        let bytes = allocate(u64::from(length) * ELEMENT.size() as u64)?;
+                        Ok(TypedArray::new(ELEMENT, &PROTOTYPE, None, bytes, 0, length as usize).into())
+                    }
+                    None => construct(args, ELEMENT, &PROTOTYPE).map(Into::into),
+                }
             }
         })*
 

@@ -7,7 +7,7 @@ use chad_core::{
 };
 
 use super::prototype::TYPED_ARRAY_PROTOTYPE;
-use super::{attach, copying, create_with, length_in_bounds, require_same_content};
+use super::{attach, convert, copying, create_with, length_in_bounds, require_same_content};
 use crate::buffer::{Buffer, allocate, detached_error};
 
 owner! {
@@ -96,7 +96,7 @@ fn view_buffer(
 /// An array that need not be iterated first, since neither that nor converting its elements can run any code.
 fn plain_numbers(source: Value) -> Option<Object> {
     let array = source.as_array().filter(|_| Protector::ARRAY_ITERATION.holds())?;
-    array.plain()?.with_values(|values| values.iter().all(|value| value.is_number())).then_some(*array)
+    array.plain()?.with_values(convert::are_numbers).then_some(*array)
 }
 
 /// An array of the values of an iterable, or else the source as an array-like object.

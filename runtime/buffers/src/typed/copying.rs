@@ -1,10 +1,10 @@
 //! The methods that move many elements at once.
 
-use chad_core::{Args, Element, Host, JsResult, Object, TypedArray, Value, range_error, species_constructor};
+use chad_core::{Args, Element, Host, JsResult, Object, TypedArray, Value, range_error};
 
 use super::{
-    attach, buffer_of, create_species, create_with, duplicate, element_at, is_float, length_in_bounds, relative_index,
-    requested_length, require, require_same_content, to_chunk, validate, with_size,
+    attach, buffer_of, convert, create_species, create_with, duplicate, element_at, is_float, length_in_bounds,
+    relative_index, requested_length, require, require_same_content, species, to_chunk, validate, with_size,
 };
 use crate::buffer::{Buffer, detached_error};
 
@@ -29,11 +29,17 @@ pub fn transfer(target: TypedArray, offset: usize, source: TypedArray, start: us
         return Ok(());
     }
     let source = if source.bytes() == target.bytes() { duplicate(source, start + count)? } else { source };
-    (0..count).try_for_each(|index| target.set_element(offset + index, element_at(source, start + index)))
+    convert::between(target, offset, source, start, count)
 }
 
 /// Reads and converts the first elements of any object.
 pub fn assign(target: TypedArray, offset: usize, source: Object, count: usize) -> JsResult<()> {
+    let dense = source.as_array().and_then(|array| array.dense()).filter(|_| offset + count <= target.len());
+    if let Some(dense) = dense.filter(|dense| dense.len() >= count && !target.holds_bigints())
+        && dense.with_values(|values| convert::are_numbers(&values[..count]))
+    {
+        return dense.with_values(|values| convert::store(target, offset, &values[..count]));
+    }
     (0..count).try_for_each(|index| target.set_element(offset + index, source.get_index(index as u64)?))
 }
 
@@ -138,7 +144,7 @@ pub fn subarray(args: &Args) -> JsResult {
         true => None,
         false => Some(relative_index(args.at(1), length, length)?.saturating_sub(start)),
     };
-    let Some(constructor) = species_constructor(*array)? else { return same_type_view(array, buffer, offset, count) };
+    let Some(constructor) = species(array)? else { return same_type_view(array, buffer, offset, count) };
     let arguments = [buffer.into(), offset.into(), count.map(Value::from).unwrap_or_default()];
     let result = create_with(constructor, &arguments[..2 + usize::from(count.is_some())], 0, method)?;
     require_same_content(array, result).map(|()| result.into())
@@ -148,9 +154,10 @@ fn same_type_view(array: TypedArray, buffer: Host<Buffer>, offset: usize, count:
     let (size, content) = (array.element_type().size(), buffer.borrow());
     let span = content.span(offset, count.map(|count| count * size)).ok_or_else(|| match content.is_detached() {
         true => detached_error("Construct"),
+        false if count.is_some() => range_error!("Invalid typed array length: ", count.unwrap_or(0)),
         false => range_error!("Start offset ", offset, " is outside the bounds of the buffer"),
     })?;
-    let view = array.sibling(content.bytes(), offset, span / size);
+    let view = array.sibling(content.bytes(), offset, count.unwrap_or_else(|| span / size));
     drop(content);
     Ok(attach(view, buffer, count).into())
 }

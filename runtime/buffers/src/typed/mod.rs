@@ -3,13 +3,15 @@
 mod callbacks;
 mod classes;
 mod construct;
+mod convert;
 mod copying;
 mod prototype;
 mod search;
 mod sort;
 
 use chad_core::{
-    Args, Element, Host, JsResult, Throw, TypedArray, Value, incompatible_receiver, species_constructor, type_error,
+    Args, Element, FunctionKind, Host, JsResult, StaticRoot, Throw, TypedArray, Value, incompatible_receiver,
+    species_constructor, type_error,
 };
 
 pub use self::classes::{new_uint8_array, prepare};
@@ -162,9 +164,26 @@ fn create_with(constructor: Value, arguments: &[Value], min_length: usize, metho
     Ok(array)
 }
 
+/// SpeciesConstructor. `None` for the built-in class of the array's type, which need not be called.
+fn species(array: TypedArray) -> JsResult<Option<Value>> {
+    /// By element type, once seen. A table of the owners would link them all.
+    static BUILTIN: [StaticRoot; Element::ALL.len()] = [const { StaticRoot::new() }; _];
+    let (element, constructor) = (array.element_type(), species_constructor(*array)?);
+    let known = &BUILTIN[element as usize];
+    if known.get().is_undefined()
+        && let Some(function) = constructor.and_then(Value::as_function)
+        && function.prototype().is_some_and(|parent| construct::TYPED_ARRAY.is(parent.into()))
+        && function.function_kind() == FunctionKind::NativeConstructor
+        && function.initial_name().is(element.constructor_name())
+    {
+        known.set(function.into());
+    }
+    Ok(constructor.filter(|&constructor| constructor != known.get()))
+}
+
 /// TypedArraySpeciesCreate with a length.
 fn create_species(array: TypedArray, length: usize, method: &str) -> JsResult<TypedArray> {
-    let Some(constructor) = species_constructor(*array)? else { return create_same_type(array, length) };
+    let Some(constructor) = species(array)? else { return create_same_type(array, length) };
     let created = create_with(constructor, &[length.into()], length, method)?;
     require_same_content(array, created).map(|()| created)
 }
