@@ -8,7 +8,7 @@ use chad_abi::members::{
     ALWAYS_MARK, GLOBAL_OWNER, MEMBER_PREFIX, OPTIONAL_DATES, OPTIONAL_INSPECT, OPTIONAL_OWNER,
     OPTIONAL_UNICODE_PATTERNS, OWNER_PREFIX, TABLE_PREFIX,
 };
-use chad_abi::program::{self, CacheEntry, FunctionInfo, Layout, PROGRAM_SYMBOL, PropertyCache};
+use chad_abi::program::{self, CacheEntry, FunctionInfo, FunctionKind, Layout, PROGRAM_SYMBOL, PropertyCache};
 use chad_abi::trace::CodeRange;
 use chad_abi::value::HOLE;
 use chad_ir::{FuncId, StrId};
@@ -254,13 +254,19 @@ impl<'c> Data<'_, 'c> {
         let (reach, strings) = (&self.unit.program.reach, &self.unit.program.strings);
         let unnamed = match owner {
             GLOBAL_OWNER => reach.any_global,
-            OPTIONAL_OWNER if name == OPTIONAL_INSPECT => return reach.inspect,
+            OPTIONAL_OWNER if name.starts_with(OPTIONAL_INSPECT) => return reach.inspect,
             OPTIONAL_OWNER if name == OPTIONAL_UNICODE_PATTERNS => return reach.unicode_patterns,
             OPTIONAL_OWNER if name == OPTIONAL_DATES => return reach.dates,
             OPTIONAL_OWNER => false,
+            // Only an async generator function leads to these members, and they would bring in promises.
+            "AsyncGeneratorPrototype" if !self.has_function_of(FunctionKind::AsyncGenerator) => return false,
             _ => reach.any_member,
         };
         unnamed || name.starts_with(ALWAYS_MARK) || strings.find(name).is_some_and(|name| reach.names.contains(&name))
+    }
+
+    fn has_function_of(&self, kind: FunctionKind) -> bool {
+        self.unit.program.functions.values().any(|function| function.kind == kind)
     }
 
     fn export(&self, symbol: &str, value: BasicValueEnum<'c>) -> GlobalValue<'c> {

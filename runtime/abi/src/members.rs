@@ -18,7 +18,8 @@ pub const ALWAYS_MARK: char = '$';
 
 /// The owner of parts that are no property at all. The runtime looks in its table to see which were linked.
 pub const OPTIONAL_OWNER: &str = "Optional";
-/// The optional part that formats objects for `console` and for uncaught errors.
+/// The optional part that formats objects for `console` and for uncaught errors. Any other whose name starts with this
+/// one is linked along with it.
 pub const OPTIONAL_INSPECT: &str = "inspect";
 /// The optional part that compiles regular expressions with Unicode's tables, which `u` and `v` may need.
 pub const OPTIONAL_UNICODE_PATTERNS: &str = "unicodePatterns";

@@ -41,7 +41,8 @@ impl BigInt {
     /// Whatever gives the program a BigInt, or a typed array of them, calls this first.
     #[inline]
     pub fn install(operations: &'static BigIntOperations) {
-        *INSTALLED.get() = Some((operations, &owners::BIGINT_PROTOTYPE));
+        // Where only one value is ever stored, LLVM makes each reader refer to it, and so links it into every program.
+        *INSTALLED.get() = std::hint::black_box(Some((operations, &owners::BIGINT_PROTOTYPE)));
     }
 
     /// The digits come with the least significant first.

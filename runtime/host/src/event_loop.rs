@@ -3,11 +3,11 @@
 //!
 //! Each kind of work plugs itself in when it is first used, so a program links only the kinds that it has.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use chad_core::*;
-use chad_tasks::{Rooted, Shared, queue_microtask, run_microtasks, take_unhandled_rejections};
+use chad_tasks::{Hook, Rooted, Shared, queue_microtask, run_microtasks, take_unhandled_rejections};
 
 use crate::lifetime::{self, Origin};
 use crate::{errors, output, system};
@@ -31,10 +31,10 @@ pub(crate) struct Phase {
     pub run: fn(),
 }
 
-pub(crate) type PhaseSlot = Shared<Cell<Option<&'static Phase>>>;
+type PhaseSlot = Hook<&'static Phase>;
 
-pub(crate) static TIMERS: PhaseSlot = Shared::new(Cell::new(None));
-pub(crate) static IMMEDIATES: PhaseSlot = Shared::new(Cell::new(None));
+pub(crate) static TIMERS: PhaseSlot = Hook::unset();
+pub(crate) static IMMEDIATES: PhaseSlot = Hook::unset();
 static SOURCES: Shared<RefCell<Vec<Source>>> = Shared::new(RefCell::new(Vec::new()));
 static TICKS: Rooted<VecDeque<Callback>> = Rooted::new(VecDeque::new());
 

@@ -47,7 +47,7 @@ fn create(args: &Args) -> JsResult {
     let callback = Some(Callback::new(args.at(0), args.rest(1))?);
     let immediate = Host::new(PROTOTYPE.get(), Immediate { callback, referenced: false });
     QUEUE.borrow_mut().push_back(immediate);
-    event_loop::IMMEDIATES.set(Some(&PHASE));
+    event_loop::IMMEDIATES.set(&PHASE);
     Ok(reference(immediate, true))
 }
 

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use chad_core::*;
-use chad_tasks::{Promise, PromiseState, Shared, queue_microtask};
+use chad_tasks::{Promise, PromiseState, Shared, on_rejection, queue_microtask};
 
 use crate::output::{self, Stream};
 use crate::{clock, console, errors, event_loop, process, system};
@@ -59,7 +59,7 @@ fn evaluate_modules() -> Option<Promise> {
     if let Err(thrown) = result {
         queue_microtask(failure(LOADER_TURNS - 1, thrown.catch()));
     } else if let Some(promise) = evaluation {
-        promise.perform_then(Value::UNDEFINED, failure(LOADER_TURNS, Value::UNDEFINED), None);
+        on_rejection(promise, failure(LOADER_TURNS, Value::UNDEFINED));
     }
     // Node evaluates an ES module inside a microtask, so here the other microtasks come before `process.nextTick`.
     event_loop::drain_microtasks();

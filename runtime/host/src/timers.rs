@@ -243,7 +243,7 @@ fn create(args: &Args, repeats: bool) -> JsResult {
     let (previous, next, stage) = (None, None, Stage::Fired);
     let timer = Timer { callback, previous, next, started: 0, id: 0, duration, stage, repeats, referenced: true };
     let timer = Host::new(PROTOTYPE.get(), timer);
-    event_loop::TIMERS.set(Some(&PHASE));
+    event_loop::TIMERS.set(&PHASE);
     start(timer, whole_milliseconds());
     Ok(timer.into())
 }

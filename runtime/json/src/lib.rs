@@ -14,6 +14,7 @@ use chad_core::{
 };
 
 pub use self::parse::parse;
+pub use self::quote::quote;
 pub use self::stringify::stringify;
 
 /// What `JSON.rawJSON` returns.

@@ -3,11 +3,11 @@
 use chad_core::*;
 
 use crate::capability::resolve_as;
-use crate::{Capability, Promise};
+use crate::{Capability, Hook, Promise};
 
 owner! {
     pub static PROMISE: Promise = Template::constructor("Promise", 1, construct, &PROMISE_PROTOTYPE);
-    pub static PROMISE_PROTOTYPE: PromisePrototype = Template::object();
+    pub static PROMISE_PROTOTYPE: PromisePrototype = Template::custom(make_prototype);
 }
 
 pub(crate) static THEN: SharedFunction = SharedFunction::new("then", 2, then);
@@ -28,6 +28,21 @@ members! { PromisePrototype:
     "catch" => Member::method(1, |args: &Args| invoke_then(args.this, &[Value::UNDEFINED, args.at(0)])),
     "finally" => Member::method(1, finally),
     [toStringTag] => Member::tag("Promise"),
+}
+
+static ON_REJECTION: Hook<fn(Promise, Value)> = Hook::unset();
+
+/// It runs before the first promise is made.
+fn make_prototype() -> Object {
+    ON_REJECTION.set(|promise, handler| promise.perform_then(Value::UNDEFINED, handler, None));
+    Object::new()
+}
+
+/// Adds a handler, from code that should not bring promises into a program that makes none.
+pub fn on_rejection(promise: Promise, handler: Value) {
+    if let Some(subscribe) = ON_REJECTION.get() {
+        subscribe(promise, handler);
+    }
 }
 
 fn construct(args: &Args) -> JsResult {

@@ -15,7 +15,7 @@ mod queue;
 mod shared;
 
 pub use self::capability::{Capability, promise_resolve};
-pub use self::constructor::{PROMISE, PROMISE_PROTOTYPE};
+pub use self::constructor::{PROMISE, PROMISE_PROTOTYPE, on_rejection};
 pub use self::promise::{Promise, PromiseState, take_unhandled_rejections};
 pub use self::queue::{has_microtasks, queue_microtask, run_microtasks};
-pub use self::shared::{Rooted, Shared};
+pub use self::shared::{Hook, Rooted, Shared};

@@ -27,6 +27,26 @@ impl<T> Deref for Shared<T> {
     }
 }
 
+/// A pointer to code that is to be linked only where [`Hook::set`] is.
+pub struct Hook<T>(Shared<Cell<Option<T>>>);
+
+impl<T: Copy> Hook<T> {
+    pub const fn unset() -> Self {
+        Self(Shared(Cell::new(None)))
+    }
+
+    #[inline]
+    pub fn set(&self, code: T) {
+        // Where only one value is ever stored, LLVM makes each reader refer to it.
+        self.0.set(std::hint::black_box(Some(code)));
+    }
+
+    #[inline]
+    pub fn get(&self) -> Option<T> {
+        self.0.get()
+    }
+}
+
 /// A `static` whose values are kept alive. Nothing may be allocated in the heap while it is borrowed mutably.
 pub struct Rooted<T> {
     content: Shared<RefCell<T>>,

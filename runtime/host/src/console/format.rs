@@ -83,14 +83,32 @@ fn convert(letter: u8, value: Value, stream: Option<Stream>) -> JsResult<Option<
     }))
 }
 
+members! { Optional:
+    "inspectAsJson" => Member::method(1, |args: &Args| chad_json::stringify(args.at(0), Value::UNDEFINED, Value::UNDEFINED)),
+}
+
+/// Objects need all of `JSON.stringify`, which is linked along with the formatting of objects.
 fn to_json(value: Value) -> JsResult<JsString> {
-    const CIRCULAR: &str = "Converting circular structure";
-    let error = match chad_json::stringify(value, Value::UNDEFINED, Value::UNDEFINED) {
-        Ok(text) => return text.to_js_string(),
-        Err(thrown) => thrown.catch(),
-    };
+    if let Some(stringify) = owners::OPTIONAL.find_member("inspectAsJson") {
+        return stringify.call(Value::UNDEFINED, &[value]).map_or_else(excuse_cycle, Value::to_js_string);
+    }
+    match value.unpack() {
+        Unpacked::String(text) => {
+            let mut quoted = StringBuilder::new();
+            chad_json::quote(text, &mut quoted);
+            quoted.finish()
+        }
+        Unpacked::Number(number) if !number.is_finite() => Ok(string!("null")),
+        Unpacked::Null | Unpacked::Boolean(_) | Unpacked::Number(_) => value.to_js_string(),
+        Unpacked::Undefined | Unpacked::Symbol(_) | Unpacked::Object(_) => Ok(string!("undefined")),
+        Unpacked::BigInt(_) => Err(type_error!("Do not know how to serialize a BigInt")),
+    }
+}
+
+fn excuse_cycle(thrown: Throw) -> JsResult<JsString> {
+    let error = thrown.catch();
     match error.as_object().and_then(|error| error.get_data(key!("message"))?.as_string()) {
-        Some(text) if text.to_utf8().starts_with(CIRCULAR) => Ok(string!("[Circular]")),
+        Some(text) if text.to_utf8().starts_with("Converting circular structure") => Ok(string!("[Circular]")),
         _ => Err(throw(error)),
     }
 }

@@ -8,7 +8,7 @@ mod values;
 use std::cell::Cell;
 
 use chad_core::*;
-use chad_tasks::Shared;
+use chad_tasks::{Hook, Shared};
 
 pub use self::format::format;
 pub(crate) use self::values::color_depth;
@@ -22,7 +22,7 @@ const GROUP_INDENT: usize = 2;
 pub(crate) type Redirect = fn(Stream, JsString) -> JsResult<bool>;
 
 /// Set once the program has seen `process.stdout` or `process.stderr`.
-pub(crate) static REDIRECT: Shared<Cell<Option<Redirect>>> = Shared::new(Cell::new(None));
+pub(crate) static REDIRECT: Hook<Redirect> = Hook::unset();
 static INDENT: Shared<Cell<usize>> = Shared::new(Cell::new(0));
 
 owner! { pub static CONSOLE: Console = Template::object(); }

@@ -102,9 +102,9 @@ fn quote_line(line: Units<'_>, result: &mut StringBuilder) {
     let has_placeholder = || line.iter().zip(line.iter().skip(1)).any(|pair| pair == (b'$'.into(), b'{'.into()));
     let quote =
         b"'\"`".iter().copied().find(|&quote| !(has(quote) || quote == b'`' && has_placeholder())).unwrap_or(b'\'');
-    let escape = |result: &mut StringBuilder, prefix: &str, point: u32, digits: u32| {
+    let escape = |result: &mut StringBuilder, prefix: &str, point: u32, count: u32, digits: &[u8; 16]| {
         result.push_str(prefix);
-        (0..digits).rev().for_each(|place| result.push_byte(b"0123456789ABCDEF"[(point >> (place * 4) & 15) as usize]));
+        (0..count).rev().for_each(|place| result.push_byte(digits[(point >> (place * 4) & 15) as usize]));
     };
     result.push_byte(quote);
     let mut index = 0;
@@ -112,8 +112,8 @@ fn quote_line(line: Units<'_>, result: &mut StringBuilder) {
         index += if point > 0xFFFF { 2 } else { 1 };
         match point {
             8..=10 | 12 | 13 => result.push_latin1(&[b'\\', b"btn fr"[point as usize - 8]]),
-            0..0x20 | 0x7F..=0x9F => escape(result, "\\x", point, 2),
-            0xD800..=0xDFFF => escape(result, "\\u", point, 4),
+            0..0x20 | 0x7F..=0x9F => escape(result, "\\x", point, 2, b"0123456789ABCDEF"),
+            0xD800..=0xDFFF => escape(result, "\\u", point, 4, b"0123456789abcdef"),
             _ if point == quote.into() || point == b'\\'.into() => result.push_latin1(&[b'\\', point as u8]),
             _ => result.push_code_point(point),
         }

@@ -84,8 +84,11 @@ pub(super) fn emit(emitter: Value, event: Value, arguments: &[Value]) -> JsResul
 }
 
 fn note_change(emitter: Value, event: Value) {
-    if PROCESS.is(emitter) && !LISTENERS.borrow().iter().any(|it| it.is_for(emitter, event)) {
-        signals::release(event);
+    if let Some(release) = signals::RELEASE.get()
+        && PROCESS.is(emitter)
+        && !LISTENERS.borrow().iter().any(|it| it.is_for(emitter, event))
+    {
+        release(event);
     }
 }
 

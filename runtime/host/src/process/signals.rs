@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use chad_core::*;
-use chad_tasks::Shared;
+use chad_tasks::{Hook, Shared};
 
 use crate::event_loop::{self, Source};
 use crate::{errors, output, system};
@@ -20,6 +20,8 @@ signals! {
     SIGCHLD SIGCONT SIGSTOP SIGTSTP SIGTTIN SIGTTOU SIGURG SIGXCPU SIGXFSZ SIGVTALRM SIGPROF SIGWINCH SIGIO SIGSYS
 }
 
+/// To be told of an event whose last listener has gone.
+pub(super) static RELEASE: Hook<fn(Value)> = Hook::unset();
 static READ_END: Shared<Cell<Option<i32>>> = Shared::new(Cell::new(None));
 static WRITE_END: AtomicI32 = AtomicI32::new(-1);
 /// For each signal that is being caught, the handler that it had before.
@@ -27,6 +29,7 @@ static REPLACED: Shared<[Cell<Option<libc::sigaction>>; 32]> = Shared::new([cons
 
 members! { Process: "kill" => Member::method(2, kill).enumerable() }
 
+#[inline(never)]
 fn number_of(name: Value) -> Option<i32> {
     let name = name.as_string()?;
     SIGNALS.iter().find(|signal| name.is(signal.0)).map(|signal| signal.1)
@@ -57,6 +60,7 @@ fn open_pipe() -> Result<(), i32> {
         }
     }
     READ_END.set(Some(ends[0]));
+    RELEASE.set(release);
     WRITE_END.store(ends[1], Ordering::Relaxed);
     event_loop::add_source(Source { descriptor: ends[0], keeps_alive: || false, dispatch });
     Ok(())
@@ -94,10 +98,8 @@ pub(super) fn catch(event: Value) -> JsResult<()> {
 }
 
 /// If the event is a signal that is being caught, gives it its earlier action back.
-pub(super) fn release(event: Value) {
-    // Asking this first keeps the table of names out of a program that catches none.
-    if READ_END.get().is_some()
-        && let Some(signal) = number_of(event)
+fn release(event: Value) {
+    if let Some(signal) = number_of(event)
         && let Some(before) = REPLACED[signal as usize].take()
     {
         // SAFETY: it is an action that the system gave.

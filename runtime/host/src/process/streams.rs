@@ -60,7 +60,7 @@ fn make(stream: Stream) -> Value {
     }
     object.init(key!("fd"), stream.descriptor());
     MADE[stream as usize - 1].set(object.into());
-    console::REDIRECT.set(Some(redirect));
+    console::REDIRECT.set(redirect);
     object.into()
 }
 
