@@ -60,7 +60,9 @@ pub struct Module {
     pub required: BTreeMap<String, ModuleId>,
     /// Its exports may be used before it has run, because of a cycle.
     pub exposed: bool,
-    drops_unused_imports: bool,
+    /// As `"useDefineForClassFields": false` asks.
+pub assigns_fields: bool,
+drops_unused_imports: bool,
 }
 
 impl Module {
@@ -77,7 +79,7 @@ impl Module {
             dynamic: Vec::new(),
             required: BTreeMap::new(),
             exposed: false,
-            drops_unused_imports: false,
+            assigns_fields: false, drops_unused_imports: false,
         }
     }
 }
@@ -311,7 +313,8 @@ impl Graph {
             module.code = Some((parsed.statements, parsed.hints));
             module.interface = parsed.interface;
             module.is_typescript = language.typescript;
-            module.drops_unused_imports = settings.drops_unused_imports;
+            module.assigns_fields = settings.assigns_fields;
+module.drops_unused_imports = settings.drops_unused_imports;
         }
         self.add(module)
     }

@@ -4,9 +4,9 @@ use swc_core::common::{BytePos, Spanned};
 use swc_core::ecma::ast::{BinExpr, Expr, IfStmt, JSXElementChild, Pat, Program, Stmt, TsType};
 use swc_core::ecma::visit::{Visit, VisitWith};
 
-pub const MESSAGE: &str = "this is nested too deeply: the limit is 5,000 levels, or a chain of 50,000 operators";
+pub const MESSAGE: &str = "this is nested too deeply: the limit is 5,000 levels, 10,000 `else if` or 50,000 operators in a row";
 
-/// What a level costs. A link of "a + b + c" or of "else if" costs one.
+/// What a level costs. A link of "a + b + c" costs one, and an "else if" half a level.
 const LEVEL: u32 = 10;
 const BUDGET: u32 = 5_000 * LEVEL;
 
@@ -54,7 +54,7 @@ impl Visit for Depth {
     fn visit_if_stmt(&mut self, node: &IfStmt) {
         node.test.visit_with(self);
         node.cons.visit_with(self);
-        node.alt.iter().for_each(|alternative| self.descend(1, &**alternative));
+        node.alt.iter().for_each(|alternative| self.descend(LEVEL / 2, &**alternative));
     }
 
     fn visit_pat(&mut self, node: &Pat) {
@@ -118,7 +118,12 @@ pub fn too_deep_to_parse(text: &str) -> Option<usize> {
             _ if is_word(&byte) => {
                 at += rest.iter().take_while(|it| is_word(it)).count();
                 after_operand = !KEYWORDS.iter().any(|keyword| keyword.as_bytes() == &bytes[start..at]);
-                spent += if after_operand { 1 } else { RECURSIVE };
+                spent += match &bytes[start..at] {
+ // The parser's time is quadratic in the length of a chain of these.
+ b"else" => BRACKET,
+ _ if after_operand => 1,
+ _ => RECURSIVE,
+ };
             }
             _ => spent += 1,
         }

@@ -44,8 +44,7 @@ fn a_thousand_levels_and_twenty_thousand_terms_build() {
 fn deeper_nesting_is_refused() {
     for shape in SHAPES {
         for depth in [19_000, 70_000, 300_000] {
-            let is_chain = shape[0].ends_with("else ") || shape[2] == " + a";
-            if depth > 50_000 || !is_chain {
+            if depth > 50_000 || shape[2] != " + a" {
                 let errors =
                     load(&[("main.ts", nest(shape, depth))]).err().unwrap_or_else(|| panic!("{shape:?} built"));
                 assert_eq!(errors[0].code, Code::Limit, "{shape:?} at {depth}");

@@ -141,9 +141,9 @@ export async function importDynamically(importer: ModuleRecord, specifier: unkno
     const attributes = options.with;
     if (attributes !== undefined && !isObject(attributes)) throw new TypeError("The 'options.with' must be an object");
   }
-  // Node reads the module first, so what is already queued runs before it.
-  await new Promise((resolve) => setTimeout(resolve, 0));
   const record = lookUp(importer.imported, text);
+  // Node has to read a module that is new, so the microtasks that are already queued run before it.
+  await (record?.progress === undefined ? new Promise((resolve) => setImmediate(resolve)) : undefined);
   if (record === undefined) {
     const message = `Cannot find module '${text}' imported from ${filenameOf(importer)}`;
     throw withCode(new Error(message), "ERR_MODULE_NOT_FOUND");
