@@ -61,8 +61,8 @@ pub struct Module {
     /// Its exports may be used before it has run, because of a cycle.
     pub exposed: bool,
     /// As `"useDefineForClassFields": false` asks.
-pub assigns_fields: bool,
-drops_unused_imports: bool,
+    pub assigns_fields: bool,
+    drops_unused_imports: bool,
 }
 
 impl Module {
@@ -79,7 +79,8 @@ impl Module {
             dynamic: Vec::new(),
             required: BTreeMap::new(),
             exposed: false,
-            assigns_fields: false, drops_unused_imports: false,
+            assigns_fields: false,
+            drops_unused_imports: false,
         }
     }
 }
@@ -314,7 +315,7 @@ impl Graph {
             module.interface = parsed.interface;
             module.is_typescript = language.typescript;
             module.assigns_fields = settings.assigns_fields;
-module.drops_unused_imports = settings.drops_unused_imports;
+            module.drops_unused_imports = settings.drops_unused_imports;
         }
         self.add(module)
     }

@@ -279,16 +279,20 @@ impl<'a> Lowerer<'a, '_> {
         self.context.receiver =
             Receiver { this: Some(this), home: Some(home), is_initializer: true, ..Receiver::default() };
         let assigns = self.linker.graph.modules[self.module].assigns_fields;
-for initializer in initializers {
+        for initializer in initializers {
             match *initializer {
- Initializer::Field { private: None, value: None, .. } if assigns => {}
- Initializer::Field { key, private, value, position } => {
+                Initializer::Field { private: None, value: None, .. } if assigns => {}
+                Initializer::Field { key, private, value, position } => {
                     let key = self.load_key(key);
                     let name = private.map_or(self.name_of(key), Name::Fixed);
                     let undefined = self.undefined();
                     let value = value.map_or(undefined, |value| self.named_expression(value, name));
                     self.locate(position);
-                    if assigns && private.is_none() { self.set_property(target, key, value); } else { self.define_property(target, key, value); }
+                    if assigns && private.is_none() {
+                        self.set_property(target, key, value);
+                    } else {
+                        self.define_property(target, key, value);
+                    }
                 }
                 Initializer::Block(block) => {
                     let controls = std::mem::take(&mut self.function.controls);

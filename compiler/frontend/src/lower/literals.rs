@@ -241,7 +241,8 @@ impl<'a> Lowerer<'a, '_> {
         let create = |this: &mut Self| {
             let (mut cooked, mut raw) = (Vec::new(), Vec::new());
             for quasi in &template.quasis {
-                let text = quasi.cooked.as_ref().map(|text| this.intern_literal(text));
+                let is_valid = tokens::check_escapes(&quasi.raw, false).is_ok();
+                let text = quasi.cooked.as_ref().filter(|_| is_valid).map(|text| this.intern_literal(text));
                 cooked.push(this.constant(text.map_or(Constant::Undefined, Constant::String)));
                 raw.push(this.string(&quasi.raw.replace("\r\n", "\n").replace('\r', "\n")));
             }

@@ -228,10 +228,26 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn prepare_update(&mut self, reference: &mut Reference) {
         self.locate(reference.position);
         match &mut reference.target {
-            Referent::Property { key, .. } => *key = self.convert_key(*key),
+            Referent::Property { base, key } => {
+                self.check_base_before_key(*base, *key);
+                *key = self.convert_key(*key);
+            }
             Referent::Super { key, .. } => *key = self.emit(Op::ToPropertyKey, &[*key]),
             Referent::Name { .. } | Referent::Private { .. } | Referent::Invalid => {}
         }
+    }
+
+    /// In "null[key] += 1" the read throws before an object as the key is asked for its text.
+    fn check_base_before_key(&mut self, base: Value, key: PropertyKey) {
+        let PropertyKey::Computed(key) = key else { return };
+        let is_object = self.test(Test::Object, key);
+        self.when(is_object, |this| {
+            let nullish = this.test(Test::Nullish, base);
+            this.when(nullish, |this| {
+                this.emit(Op::GetKeyed, &[base, key]);
+                this.function.builder.unreachable();
+            });
+        });
     }
 
     pub(super) fn get(&mut self, reference: &Reference) -> Value {
@@ -297,6 +313,13 @@ impl<'a> Lowerer<'a, '_> {
                 };
                 self.unless_with_has(with_base, on_variable, |this, base| {
                     let key = this.named_key(name);
+                    if this.context.strict {
+                        let args = [this.key_value(key), base];
+                        let is_still_there = this.emit(Op::In, &args);
+                        this.unless(is_still_there, |this| {
+                            this.throw_error(Helper::ThrowReferenceError, &format!("{name} is not defined"))
+                        });
+                    }
                     this.set_property(base, key, value);
                     value
                 });

@@ -4,7 +4,8 @@ use swc_core::common::{BytePos, Spanned};
 use swc_core::ecma::ast::{BinExpr, Expr, IfStmt, JSXElementChild, Pat, Program, Stmt, TsType};
 use swc_core::ecma::visit::{Visit, VisitWith};
 
-pub const MESSAGE: &str = "this is nested too deeply: the limit is 5,000 levels, 10,000 `else if` or 50,000 operators in a row";
+pub const MESSAGE: &str =
+    "this is nested too deeply: the limit is 5,000 levels, 10,000 `else if` or 50,000 operators in a row";
 
 /// What a level costs. A link of "a + b + c" costs one, and an "else if" half a level.
 const LEVEL: u32 = 10;
@@ -119,11 +120,11 @@ pub fn too_deep_to_parse(text: &str) -> Option<usize> {
                 at += rest.iter().take_while(|it| is_word(it)).count();
                 after_operand = !KEYWORDS.iter().any(|keyword| keyword.as_bytes() == &bytes[start..at]);
                 spent += match &bytes[start..at] {
- // The parser's time is quadratic in the length of a chain of these.
- b"else" => BRACKET,
- _ if after_operand => 1,
- _ => RECURSIVE,
- };
+                    // The parser's time is quadratic in the length of a chain of these.
+                    b"else" => BRACKET,
+                    _ if after_operand => 1,
+                    _ => RECURSIVE,
+                };
             }
             _ => spent += 1,
         }
