@@ -44,11 +44,8 @@ impl DebugInfo {
             flag(inkwell::debug_info::debug_metadata_version().into()),
         );
         // SAFETY: the module is live.
-        let info = Self {
-            builder: unsafe { LLVMCreateDIBuilder(module.as_mut_ptr()) },
-            sites: RefCell::default(),
-            inlined: RefCell::default(),
-        };
+        let builder = unsafe { LLVMCreateDIBuilder(module.as_mut_ptr()) };
+        let info = Self { builder, sites: RefCell::default(), inlined: RefCell::default() };
         let kind = if full {
             LLVMDWARFEmissionKind::LLVMDWARFEmissionKindFull
         } else {

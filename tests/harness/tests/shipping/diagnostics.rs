@@ -7,6 +7,8 @@ use std::fs;
 
 const WRONG: &str = "const port: number = '80';\n";
 
+type Encode<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+
 /// A file of `tests/diagnostics` has a description, then files that each begin `--- path`, then `$ chad` commands with
 /// what they print. Returns it with what they print now.
 fn replay(snapshot: &str) -> String {
@@ -56,7 +58,7 @@ fn a_type_error_leaves_the_earlier_output() {
 fn a_bom_crlf_and_utf_16_change_nothing() {
     let utf_16 =
         |text: &str, unit: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect();
-    let encodings: [&dyn Fn(&str) -> Vec<u8>; 4] = [
+    let encodings: [Encode; 4] = [
         &|text| format!("\u{feff}{text}").into(),
         &|text| text.replace('\n', "\r\n").into(),
         &|text| utf_16(text, u16::to_le_bytes),
