@@ -9,7 +9,10 @@ use crate::large;
 const FEW_DIGITS: usize = 32;
 
 pub fn from_wide(negative: bool, size: u128) -> BigInt {
-    BigInt::new(negative, &[size as u64, (size >> 64) as u64])
+    match (size as u64, (size >> 64) as u64) {
+        (low, 0) => BigInt::new(negative, &[low]),
+        (low, high) => BigInt::new(negative, &[low, high]),
+    }
 }
 
 fn to_wide(bigint: BigInt) -> Option<i128> {
@@ -31,6 +34,7 @@ pub fn binary(operator: Operator, left: BigInt, right: BigInt) -> JsResult<BigIn
         (Operator::Divide | Operator::Remainder, _, []) => Err(range_error!("Division by zero")),
         (Operator::Add, ..) => add(left, right.digits(), right.is_negative()),
         (Operator::Subtract, ..) => add(left, right.digits(), !right.is_negative()),
+        (Operator::Multiply, &[one], &[other]) => Ok(from_wide(signs_differ, u128::from(one) * u128::from(other))),
         (Operator::Multiply, long, &[factor]) | (Operator::Multiply, &[factor], long) => {
             build(signs_differ, long.len() + 1, |product| {
                 let mut carry = 0;

@@ -6,14 +6,18 @@ mod large;
 use chad_core::number::is_whitespace;
 use chad_core::owners::BIGINT_PROTOTYPE;
 use chad_core::{
-    Args, BigInt, BigIntOperations, Hint, JsResult, JsString, Member, Object, Operator, Template, Units, Value, fatal,
-    helpers, members, owner, range_error, type_error,
+    Args, Array, BigInt, BigIntOperations, Hint, JsResult, JsString, Member, Object, Operator, StaticRoot, Template,
+    Units, Value, fatal, helpers, members, owner, range_error, type_error,
 };
 use chad_number::{is_integer, to_radix};
 
 use self::arithmetic::{binary, from_wide};
 
 static OPERATIONS: BigIntOperations = BigIntOperations { binary, to_string: |bigint| Ok(to_text(bigint, 10)), parse };
+
+/// The latest literals, each as its digits and its value, so that one in a loop is read once.
+static LITERALS: StaticRoot = StaticRoot::new();
+const REMEMBERED: usize = 128;
 
 owner! {
     static BIGINT: BigInt = Template::constructor("BigInt", 1, construct, &BIGINT_PROTOTYPE);
@@ -35,9 +39,22 @@ members! { BigIntPrototype:
 
 helpers! {
     fn cs_new_bigint(digits: Value) -> Value {
-        install();
-        digits.as_string().and_then(parse).unwrap_or_else(|| fatal("a BigInt literal is not made of digits")).into()
+        let place = digits.identity_hash() as usize % REMEMBERED * 2;
+        let known = LITERALS.get().as_array().and_then(Array::dense).filter(|known| known.get(place) == Some(digits));
+        known.and_then(|known| known.get(place + 1)).unwrap_or_else(|| read_literal(digits, place))
     }
+}
+
+#[inline(never)]
+fn read_literal(digits: Value, place: usize) -> Value {
+    install();
+    let bigint = digits.as_string().and_then(parse).unwrap_or_else(|| fatal("a BigInt literal is not made of digits"));
+    let known = LITERALS.get_or_init(|| Array::with_length(REMEMBERED as u32 * 2).into());
+    if let Some(known) = known.as_array().and_then(Array::dense) {
+        known.set(place, digits);
+        known.set(place + 1, bigint.into());
+    }
+    bigint.into()
 }
 
 /// Whatever gives the program a BigInt, or a typed array of them, calls this first.

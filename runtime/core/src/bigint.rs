@@ -46,6 +46,7 @@ impl BigInt {
     }
 
     /// The digits come with the least significant first.
+    #[inline]
     pub fn new(negative: bool, digits: &[u64]) -> Self {
         let digits = &digits[..digits.iter().rposition(|&digit| digit != 0).map_or(0, |last| last + 1)];
         let cell = heap::allocate::<Header>(size_of::<Header>() + size_of_val(digits));
