@@ -69,9 +69,7 @@ impl Environment {
     pub const fn new(has_stack: fn() -> bool) -> Self {
         Self {
             has_stack,
-            compile_atom: |_, _, _| {
-                Err("Unicode's tables are linked only where a program names RegExp, or has a literal with u or v")
-            },
+            compile_atom: |_, _, _| Err("Unicode's tables were not linked: pass the flags to `new RegExp` directly"),
         }
     }
 

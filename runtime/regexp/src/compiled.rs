@@ -39,7 +39,8 @@ members! { Optional: "unicodePatterns" => Member::lazy(use_unicode_tables) }
 
 /// It runs when the optional part is looked up, if the compiler has linked that.
 fn use_unicode_tables() -> Value {
-    ENVIRONMENT.set(Environment::with_unicode(has_stack));
+    // LLVM could otherwise turn the one value ever stored into a constant, which would link the tables everywhere.
+    ENVIRONMENT.set(std::hint::black_box(Environment::with_unicode(has_stack)));
     Value::UNDEFINED
 }
 

@@ -41,21 +41,26 @@ pub fn run_untyped(program: &mut Program) {
     program.reach = scan.finish();
 }
 
+fn are_unicode_flags(text: &str) -> bool {
+    matches!(text.trim_matches(['d', 'g', 'i', 'm', 's', 'y']), "u" | "v")
+}
+
 struct Scan<'p> {
     strings: &'p Strings,
     reach: Reach,
     global_object: bool,
-    has_regexp_literal: bool,
+    has_patterns: bool,
 }
 
 impl<'p> Scan<'p> {
     fn new(program: &'p Program) -> Self {
-        Self { strings: &program.strings, reach: Reach::default(), global_object: false, has_regexp_literal: false }
+        Self { strings: &program.strings, reach: Reach::default(), global_object: false, has_patterns: false }
     }
 
     fn function(&mut self, function: &Function, type_of: impl Fn(Value) -> Type) {
         let mut other_uses = uses_without_hints(function);
         let is_global = |value: Value, names: &[&str]| matches!(function.op(value), Op::GetGlobal { name, .. } if names.iter().any(|text| self.strings.is(name, text)));
+        let are_plain_flags = |value: Value| matches!(function.as_constant(value), Some(Constant::String(flags)) if !self.strings.text(flags).contains(['u', 'v']));
         for value in function.body() {
             let (op, args) = (function.op(value), function.args(value));
             self.global_object |= exposes_global_object(self.strings, op);
@@ -81,11 +86,15 @@ impl<'p> Scan<'p> {
                     }
                 }
                 Op::Helper(Helper::NewRegExp) => {
-                    let is_plain = |flags| !self.strings.text(flags).contains(['u', 'v']);
-                    self.has_regexp_literal = true;
-                    self.reach.unicode_patterns |=
-                        !matches!(function.as_constant(args[1]), Some(Constant::String(flags)) if is_plain(flags));
+                    self.has_patterns = true;
+                    self.reach.unicode_patterns |= !are_plain_flags(args[1]);
                 }
+                Op::Call { .. } | Op::Construct { .. } if is_global(args[0], &["RegExp"]) => {
+                    self.has_patterns = true;
+                    self.reach.unicode_patterns |= args.get(3).is_some_and(|&flags| !are_plain_flags(flags));
+                    other_uses[args[0]] -= 1 + u32::from(args[1] == args[0]);
+                }
+                Op::InstanceOf if is_global(args[1], &["RegExp"]) => other_uses[args[1]] -= 1,
                 Op::Throw => self.reach.inspect = true,
                 _ => {}
             }
@@ -100,6 +109,7 @@ impl<'p> Scan<'p> {
                 _ => false,
             };
             self.reach.inspect |= escapes || may_print_object;
+            self.reach.unicode_patterns |= is_global(value, &["RegExp"]) && other_uses[value] > 0;
             self.reach.dates |= match function.op(value) {
                 Op::Get(Key::Name(name)) if self.strings.is(name, "now") => false,
                 Op::Get(_) | Op::Set { .. } => is_global(function.args(value)[0], &["Date"]),
@@ -120,8 +130,11 @@ impl<'p> Scan<'p> {
         // A promise can be rejected with any object, which is printed if nothing handles it.
         self.reach.inspect |= self.global_object || names("Promise");
         self.reach.dates |= self.reach.any_global || self.global_object && names("Date");
-        let copies_patterns = self.has_regexp_literal && (names("constructor") || names("compile"));
-        self.reach.unicode_patterns |= self.reach.any_global || names("RegExp") || copies_patterns;
+        // "new pattern.constructor(pattern.source, pattern.flags + 'u')" reaches the constructor with no name.
+        let reflags = self.has_patterns
+            && (names("constructor") || names("compile"))
+            && self.reach.names.iter().any(|&name| are_unicode_flags(&self.strings.text(name)));
+        self.reach.unicode_patterns |= self.reach.any_global || self.global_object && names("RegExp") || reflags;
         self.reach
     }
 }
