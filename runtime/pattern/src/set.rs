@@ -1,6 +1,6 @@
 //! Sets of characters.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use crate::push_code_point;
 use crate::unicode::Atom;
@@ -30,7 +30,7 @@ const THIRD_FORMS: [u16; 25] = [
     0xB5, 0x1C5, 0x1C8, 0x1CB, 0x1F2, 0x345, 0x3C2, 0x3D0, 0x3D1, 0x3D5, 0x3D6, 0x3F0, 0x3F1, 0x3F5, 0x1C80, 0x1C81,
     0x1C82, 0x1C83, 0x1C84, 0x1C85, 0x1C86, 0x1C87, 0x1C88, 0x1E9B, 0x1FBE,
 ];
-const REMEMBERED: usize = 256;
+const REMEMBERED: usize = 1 << 13;
 
 pub struct Set {
     pub latin1: [bool; 256],
@@ -42,7 +42,7 @@ enum Wide {
     /// Sorted and apart.
     Ranges(Vec<Range>),
     /// A slow test, and its latest answers: each the code point, with the answer in a bit below it.
-    Tested(Box<dyn Fn(u32) -> bool>, Box<[Cell<u32>; REMEMBERED]>),
+    Tested(Box<dyn Fn(u32) -> bool>, OnceCell<Box<[Cell<u32>]>>),
 }
 
 /// Every code point that sorted ranges leave out.
@@ -119,7 +119,7 @@ impl Set {
     }
 
     fn tested(latin1: [bool; 256], test: Box<dyn Fn(u32) -> bool>) -> Self {
-        Self { latin1, wide: Wide::Tested(test, Box::new([const { Cell::new(0) }; REMEMBERED])) }
+        Self { latin1, wide: Wide::Tested(test, OnceCell::new()) }
     }
 
     pub fn may_be_wide(&self) -> bool {
@@ -136,6 +136,7 @@ impl Set {
         match &self.wide {
             Wide::Ranges(ranges) => contains(ranges, point),
             Wide::Tested(test, answers) => {
+                let answers = answers.get_or_init(|| vec![Cell::new(0); REMEMBERED].into());
                 let answer = &answers[point as usize % REMEMBERED];
                 if answer.get() >> 1 != point {
                     answer.set(point << 1 | u32::from(test(point)));
