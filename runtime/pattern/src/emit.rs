@@ -1,5 +1,6 @@
 //! Turns the tree into instructions.
 
+use crate::lookahead::Guard;
 use crate::parse::{Node, Repeat};
 use crate::program::{NO_GUARD, Op, UNBOUNDED};
 use crate::set::Set;
@@ -103,7 +104,7 @@ impl Emitter<'_> {
                     self.node(&nodes[if backward { nodes.len() - 1 - index } else { index }])?;
                 }
             }
-            Node::Alternatives(ref nodes) => self.alternatives(nodes)?,
+            Node::Alternatives(ref nodes) => self.alternatives(&nodes.iter().collect::<Vec<_>>())?,
             Node::Capture { group, ref body } => {
                 self.push(Op::Save { slot: group * 2 + u32::from(backward) });
                 self.node(body)?;
@@ -115,14 +116,14 @@ impl Emitter<'_> {
                 self.node(body)?;
                 self.backward = backward;
                 self.push(Op::EndLook { slot, negated });
-                self.patch(entry, Op::EnterLook { slot, exit: self.here(), negated });
+                self.patch(entry, Op::EnterLook { slot, exit: self.here(), negated, guard: NO_GUARD });
             }
             Node::Repeat(ref repeat) => self.repeat(repeat)?,
         }
         Ok(())
     }
 
-    fn alternatives(&mut self, nodes: &[Node]) -> Result<(), Refusal> {
+    fn alternatives(&mut self, nodes: &[&Node]) -> Result<(), Refusal> {
         let Some((last, others)) = nodes.split_last() else { return Ok(()) };
         let mut jumps = Vec::new();
         for node in others {
@@ -145,6 +146,9 @@ impl Emitter<'_> {
                 let set = self.set_of(point);
                 self.run(set, repeat);
             }
+            Node::Alternatives(ref nodes) if let Some((common, set)) = self.common_case(repeat, nodes) => {
+                self.runs_between(set, common, nodes, repeat)?;
+            }
             _ if max > 0 && (copies == self.copies || copies.saturating_mul(repeat.size) <= MAX_UNROLLED) => {
                 let outer = std::mem::replace(&mut self.copies, copies);
                 self.unrolled(repeat)?;
@@ -152,6 +156,44 @@ impl Emitter<'_> {
             }
             _ => self.counted(repeat)?,
         }
+        Ok(())
+    }
+
+    /// In a greedy loop with no groups, an alternative of one character that no other can start with: its place and set.
+    fn common_case(&self, repeat: &Repeat, nodes: &[Node]) -> Option<(usize, u32)> {
+        if self.backward || !repeat.greedy || repeat.min > 1 || repeat.max != UNBOUNDED || !repeat.groups.is_empty() {
+            return None;
+        }
+        let (common, set) = nodes
+            .iter()
+            .zip(0..)
+            .find_map(|(node, place)| if let &Node::Set(set) = node { Some((place, set)) } else { None })?;
+        let members = &self.program.sets[set as usize];
+        let is_apart =
+            |node: &Node| match *if let Node::Sequence(nodes) = node { nodes.first().unwrap_or(node) } else { node } {
+                Node::Literal(point) => !members.has(point),
+                Node::Set(other) => !Guard::of(members).meets(&Guard::of(&self.program.sets[other as usize])),
+                _ => false,
+            };
+        let is_small = repeat.min == 0 || repeat.size.saturating_mul(self.copies * 2) <= MAX_UNROLLED;
+        (is_small && nodes.iter().enumerate().all(|(place, node)| place == common || is_apart(node)))
+            .then_some((common, set))
+    }
+
+    /// `(?:[^"\\]|\\.)*` as `[^"\\]*(?:\\.[^"\\]*)*`, which tries the same in the same order, mostly in runs.
+    fn runs_between(&mut self, set: u32, common: usize, nodes: &[Node], repeat: &Repeat) -> Result<(), Refusal> {
+        let copies = self.copies * (repeat.min as usize + 1);
+        let outer = std::mem::replace(&mut self.copies, copies);
+        if repeat.min == 1 {
+            self.node(&repeat.body)?;
+        }
+        let head = self.here();
+        self.push(Op::Run { set, min: 0, max: UNBOUNDED, guard: NO_GUARD, gives_back: true });
+        let choice = self.reserve();
+        self.alternatives(&nodes[..common].iter().chain(&nodes[common + 1..]).collect::<Vec<_>>())?;
+        self.push(Op::Jump(head));
+        self.patch(choice, split(choice + 1, self.here(), true));
+        self.copies = outer;
         Ok(())
     }
 

@@ -18,7 +18,7 @@ impl Guard {
     pub const OPEN: Self = Self { latin1: [u64::MAX; 4], wide: true };
     const SHUT: Self = Self { latin1: [0; 4], wide: false };
 
-    fn of(set: &Set) -> Self {
+    pub fn of(set: &Set) -> Self {
         // Multiplying gathers the low bit of each of eight bytes into the top one.
         let gather =
             |members: &[bool; 8]| u64::from_le_bytes(members.map(u8::from)).wrapping_mul(0x0102_0408_1020_4080) >> 56;
@@ -46,7 +46,7 @@ impl Guard {
         self.wide |= other.wide;
     }
 
-    fn meets(&self, other: &Self) -> bool {
+    pub fn meets(&self, other: &Self) -> bool {
         self.wide && other.wide || self.latin1.iter().zip(other.latin1).any(|(left, right)| left & right != 0)
     }
 }
@@ -122,10 +122,16 @@ pub fn add_guards(program: &mut Program) {
                 *guard = guard_at(place as u32 + 1);
                 *gives_back = program.guards[*guard as usize].meets(&analysis.sets[*set as usize]);
             }
-            Op::LazyRun { guard, .. } => *guard = guard_at(place as u32 + 1),
+            Op::LazyRun { guard, .. } | Op::EnterLook { guard, .. } => *guard = guard_at(place as u32 + 1),
             _ => {}
         }
-        program.ops[place] = op;
+        // A loop's way back can make the choice itself.
+        program.ops[place] = match op {
+            Op::Jump(head) if (head as usize) < place && matches!(program.ops[head as usize], Op::Split { .. }) => {
+                program.ops[head as usize]
+            }
+            _ => op,
+        };
     }
 
     let first = analysis.guard_at(&program.ops, 0, usize::MAX, true);

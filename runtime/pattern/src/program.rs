@@ -105,6 +105,7 @@ pub enum Op {
         slot: u32,
         exit: u32,
         negated: bool,
+        guard: u32,
     },
     EndLook {
         slot: u32,

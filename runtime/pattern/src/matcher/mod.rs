@@ -83,7 +83,9 @@ impl Matcher {
         let found = loop {
             let Some(position) = next else { break None };
             if !text.splits_pair(position) {
-                self.slots[2..program.group_count * 2].fill(UNSET);
+                if program.group_count > 1 {
+                    self.slots[2..program.group_count * 2].fill(UNSET);
+                }
                 if let Some(end) = self.attempt(program, text, position) {
                     break Some([position as u32, end as u32]);
                 }
@@ -180,6 +182,10 @@ impl Matcher {
                     continue;
                 }
                 Op::Progress { slot } => (self.slots[slot as usize] != position as u32).then_some(position),
+                Op::EnterLook { exit, negated, guard, .. } if !text.passes(&guards[guard as usize], position) => {
+                    place = exit as usize;
+                    negated.then_some(position)
+                }
                 Op::Match => return Some(position),
                 Op::Strings { .. } => self.take_string(program, text, place - 1, position, text.units.len()),
                 Op::Reference { .. } => self.follow_reference(program, text, op, position),
@@ -232,7 +238,7 @@ impl Matcher {
                 self.store(slot, count + 1);
                 return Some((head as usize, position));
             }
-            Op::EnterLook { slot, exit, negated } => {
+            Op::EnterLook { slot, exit, negated, .. } => {
                 self.slots[slot as usize..][..2].copy_from_slice(&[self.frames.len() as u32, position as u32]);
                 if negated {
                     self.push(Frame::Resume { target: exit, position: position as u32 });
