@@ -73,15 +73,19 @@ fn index_key(index: Value) -> Key {
     index.as_u32().unwrap_or_default().into()
 }
 
-/// A copy, since the array may be a derived constructor's own arguments, and the callee must see them stay put.
-fn spread(arguments: Value) -> JsResult<List> {
-    let values = array(arguments);
+/// Passes on a copy of an array's values, since nothing may borrow an array while the program's code runs.
+fn with_spread<R>(arguments: Value, call: impl FnOnce(&[Value]) -> JsResult<R>) -> JsResult<R> {
+    let (values, mut few) = (array(arguments), [Value::UNDEFINED; 8]);
+    if let Some(copy) = few.get_mut(..values.len()) {
+        values.with_values(|values| copy.copy_from_slice(values));
+        return call(copy);
+    }
     if values.len() > Value::MAX_ARGUMENTS {
         return Err(range_error!("Maximum call stack size exceeded"));
     }
     let mut list = List::with_capacity(values.len());
     values.with_values(|values| list.extend_from_slice(values));
-    Ok(list)
+    call(&list)
 }
 
 helpers! {
@@ -121,13 +125,13 @@ helpers! {
         if !callee.is_callable() {
             return Err(type_error!(text, " is not a function"));
         }
-        callee.call(this, &spread(arguments)?)
+        with_spread(arguments, |values| callee.call(this, values))
     }
 
     fn cs_construct_spread(callee: Value, new_target: Value, arguments: Value, text: Value) -> JsResult<Object> {
         if !callee.is_constructor() {
             return Err(type_error!(text, " is not a constructor"));
         }
-        callee.construct_with(&spread(arguments)?, new_target)
+        with_spread(arguments, |values| callee.construct_with(values, new_target))
     }
 }

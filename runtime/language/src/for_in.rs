@@ -12,7 +12,12 @@ payload!(Enumeration, "Object");
 
 /// The enumerable keys of an object and its prototypes, but for those that a nearer object has, enumerable or not.
 fn visible_keys(subject: Object) -> JsResult<List<Key>> {
-    let mut keys = subject.enumerable_keys()?;
+    // As in V8, a proxy is asked about each key only when its turn comes.
+    let mut keys = if subject.is_exotic() {
+        subject.own_keys()?.iter().copied().filter(|key| !key.is_symbol()).collect()
+    } else {
+        subject.enumerable_keys()?
+    };
     let (mut nearer, mut holder) = (List::new(), subject);
     while let Some(prototype) = holder.get_prototype_of()? {
         // Only proxies can make a chain this long, and they can make it endless.
@@ -33,6 +38,17 @@ fn visible_keys(subject: Object) -> JsResult<List<Key>> {
     Ok(keys)
 }
 
+/// A key that was deleted meanwhile is skipped.
+fn is_still_listed(subject: Object, key: Key) -> JsResult<bool> {
+    if !subject.is_exotic() {
+        return subject.has_property(key);
+    }
+    match subject.get_own_property(key)? {
+        Some(property) => Ok(property.is_enumerable()),
+        None => subject.get_prototype_of()?.map_or(Ok(false), |prototype| prototype.has_property(key)),
+    }
+}
+
 helpers! {
     fn cs_for_in_open(value: Value) -> JsResult {
         let subject = if value.is_nullish() { None } else { Some(value.to_object()?) };
@@ -49,8 +65,7 @@ helpers! {
                 (state.subject.as_object(), state.keys.get(state.next - 1).copied())
             };
             let Some((subject, key)) = subject.zip(key) else { return Ok(Value::HOLE) };
-            // A key that was deleted meanwhile is skipped. V8 asks no proxy about that.
-            if subject.is_exotic() && subject.class_name() != Some("Arguments") || subject.has_property(key)? {
+            if is_still_listed(subject, key)? {
                 return Ok(key.to_value());
             }
         }

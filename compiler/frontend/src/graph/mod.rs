@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use swc_core::atoms::Atom;
 use swc_core::common::BytePos;
 use swc_core::ecma::ast::Stmt;
@@ -20,7 +20,7 @@ use self::resolve::{Failure, Resolver, is_in_package};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::files::{Files, MAX_SOURCE_BYTES, decode};
 use crate::sources::{EntryKind, Sources, reason};
-use crate::syntax::{self, Goal, Hints, Interface, Language, Need, Request, Settings, Specifier};
+use crate::syntax::{self, Certainty, Goal, Hints, Interface, Language, Need, Request, Settings, Specifier};
 
 pub type ModuleId = usize;
 
@@ -63,6 +63,8 @@ pub struct Module {
     /// As `"useDefineForClassFields": false` asks.
     pub assigns_fields: bool,
     drops_unused_imports: bool,
+    /// Each module that it loads, with how surely it does.
+    certainties: Vec<(ModuleId, Certainty)>,
 }
 
 impl Module {
@@ -81,8 +83,17 @@ impl Module {
             exposed: false,
             assigns_fields: false,
             drops_unused_imports: false,
+            certainties: Vec::new(),
         }
     }
+}
+
+/// A `require` or an `import()` of a module that cannot be loaded.
+struct FailedCall {
+    module: ModuleId,
+    certainty: Certainty,
+    position: BytePos,
+    failure: Failure,
 }
 
 pub struct Graph {
@@ -94,6 +105,7 @@ pub struct Graph {
     views: FxHashMap<ModuleId, ModuleId>,
     /// The modules before this one have had their requests answered.
     linked: ModuleId,
+    failed_calls: Vec<FailedCall>,
 }
 
 impl Graph {
@@ -113,12 +125,14 @@ impl Graph {
             by_origin: FxHashMap::default(),
             views: FxHashMap::default(),
             linked: 0,
+            failed_calls: Vec::new(),
         };
         graph.module_at(Origin::File(path)).map_err(|Failure { code, message, hint }| {
             let diagnostic = Diagnostic::of_file(code, entry, message);
             Diagnostic { hint: hint.unwrap_or(diagnostic.hint), ..diagnostic }
         })?;
         graph.link();
+        graph.report_failed_calls();
         Ok(graph)
     }
 
@@ -148,13 +162,32 @@ impl Graph {
             Specifier::Pattern(pieces) => return self.answer_pattern(module, pieces, request),
         };
         let Err(failure) = self.connect(module, specifier, &request.need) else { return };
-        let severity = match request.need {
-            Need::UnusedImport(_) | Need::Require { tried: true, .. } | Need::DynamicImport { tried: true } => return,
-            Need::Import | Need::Require { certain: true, .. } => Severity::Error,
-            // It may never run: packages name modules that only some of their users install.
-            Need::Require { .. } | Need::DynamicImport { .. } => Severity::Warning,
-        };
-        self.report(failure, request.position).severity = severity;
+        match request.need {
+            Need::UnusedImport(_) => {}
+            Need::Import => _ = self.report(failure, request.position),
+            Need::Require(certainty) | Need::DynamicImport(certainty) => {
+                self.failed_calls.push(FailedCall { module, certainty, position: request.position, failure });
+            }
+        }
+    }
+
+    /// Packages name modules that only some of their users install, so a call that fails stops the build only if it is
+    /// sure to run.
+    fn report_failed_calls(&mut self) {
+        let levels = [Certainty::Possible, Certainty::Certain].map(|least| {
+            let sure = |id: ModuleId| {
+                self.modules[id].certainties.iter().filter(|edge| edge.1 >= least).map(|edge| edge.0).collect()
+            };
+            self.post_order(&[Self::ENTRY], sure).into_iter().collect::<FxHashSet<ModuleId>>()
+        });
+        let [possible, certain] = &levels;
+        for FailedCall { module, certainty, position, failure } in std::mem::take(&mut self.failed_calls) {
+            if certainty == Certainty::Certain && certain.contains(&module) {
+                self.report(failure, position);
+            } else if certainty > Certainty::Tried && possible.contains(&module) {
+                self.report(failure, position).severity = Severity::Warning;
+            }
+        }
     }
 
     fn report(&mut self, failure: Failure, position: BytePos) -> &mut Diagnostic {
@@ -170,13 +203,18 @@ impl Graph {
         if is_unused && self.modules[module].drops_unused_imports {
             return Ok(());
         }
-        let is_require = matches!(need, Need::Require { .. });
+        let is_require = matches!(need, Need::Require(_));
         let origin = self.resolver.resolve(&self.files, &self.modules[module].origin, specifier, is_require)?;
         // No program can tell whether a module of the library has run, and packages are imported for their types.
         if is_unused && !matches!(&origin, Origin::File(path) if !is_in_package(path)) {
             return Ok(());
         }
         let target = self.module_at(origin)?;
+        let certainty = match *need {
+            Need::Import | Need::UnusedImport(_) => Certainty::Certain,
+            Need::Require(certainty) | Need::DynamicImport(certainty) => certainty,
+        };
+        self.modules[module].certainties.push((target, certainty));
         if is_require {
             self.modules[module].required.insert(specifier.to_owned(), target);
             return Ok(());
@@ -187,7 +225,7 @@ impl Graph {
         let target = self.view_of(target);
         let module = &mut self.modules[module];
         module.imported.insert(specifier.to_owned(), target);
-        if matches!(need, Need::DynamicImport { .. }) {
+        if matches!(need, Need::DynamicImport(_)) {
             module.dynamic.push(specifier.to_owned());
         } else if !module.dependencies.contains(&target) {
             module.dependencies.push(target);

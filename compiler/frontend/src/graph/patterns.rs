@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Graph, ModuleId, Origin};
 use crate::diagnostic::Code;
 use crate::sources::EntryKind;
-use crate::syntax::Request;
+use crate::syntax::{Certainty, Need, Request};
 
 const EXTENSIONS: [&str; 9] = ["ts", "mts", "cts", "tsx", "js", "mjs", "cjs", "jsx", "json"];
 
@@ -44,9 +44,15 @@ impl Graph {
         let depth = pieces.concat().matches('/').count() - prefix.matches('/').count();
         let mut paths = Vec::new();
         self.list_files(&importer.with_file_name(prefix), prefix, depth, &mut paths);
+        // No one of them is sure to be asked for.
+        let need = if let Need::Require(certainty) = request.need {
+            Need::Require(certainty.min(Certainty::Possible))
+        } else {
+            request.need.clone()
+        };
         let mut found = false;
         for specifier in paths.iter().flat_map(|path| spellings(path)).filter(|specifier| fits(pieces, specifier)) {
-            found |= self.connect(module, &specifier, &request.need).is_ok();
+            found |= self.connect(module, &specifier, &need).is_ok();
         }
         if !found {
             let message = format!("no module in {prefix}/ fits this path, so loading it will throw");

@@ -98,7 +98,8 @@ impl<'a> Lowerer<'a, '_> {
             Origin::Property | Origin::Unnamed => String::new(),
         };
         let text = self.intern(&text);
-        let iterator = self.emit_at(pattern.span.lo, Op::IteratorOpen { text }, &[value]);
+        let position = if let Origin::Expression(source) = origin { source.span_lo() } else { pattern.span.lo };
+        let iterator = self.emit_at(position, Op::IteratorOpen { text }, &[value]);
         let outer = self.function.builder.handler;
         self.closing_on_exit(OpenIterator::Sync(iterator), |this| {
             for (position, part) in pattern.elems.iter().enumerate() {

@@ -20,7 +20,7 @@ pub use self::parse::{Goal, Language, parse};
 pub use self::queries::{
     ArgumentsUse, bound_names, declared_names, has_expressions, has_use_strict, is_key, is_named, literal_text,
 };
-pub use self::requests::{Need, Request, Specifier};
+pub use self::requests::{Certainty, Need, Request, Specifier};
 pub use self::transform::Settings;
 
 pub struct Parsed {

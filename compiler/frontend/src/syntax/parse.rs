@@ -10,7 +10,7 @@ use swc_core::ecma::parser::lexer::Lexer;
 use swc_core::ecma::parser::{EsSyntax, Parser, StringInput, Syntax, TsSyntax};
 
 use super::transform::{Settings, transform};
-use super::{Parsed, interface, nesting};
+use super::{Parsed, interface, nesting, requests};
 use crate::diagnostic::Code;
 use crate::files::Files;
 
@@ -123,7 +123,7 @@ pub fn parse(files: &mut Files, file: usize, language: Language, goal: Goal, set
             let declarations = || module.body.iter().filter_map(|item| item.as_module_decl());
             let is_commonjs = |it: &ModuleDecl| it.is_ts_import_equals() || it.is_ts_export_assignment();
             !declarations().any(ModuleDecl::is_ts_export_assignment)
-                && (declarations().next().is_none() || !declarations().all(is_commonjs))
+                && (declarations().next().is_none() || !declarations().all(is_commonjs) || requests::awaits(module))
         }
         _ => program.is_module(),
     };

@@ -3,8 +3,8 @@
 use swc_core::atoms::Atom;
 use swc_core::common::{BytePos, Spanned};
 use swc_core::ecma::ast::{
-    ArrowExpr, AwaitExpr, BinaryOp, BindingIdent, CallExpr, Callee, CondExpr, Constructor, Expr, FnDecl, ForOfStmt,
-    Function, IfStmt, Stmt, TryStmt, UsingDecl,
+    ArrowExpr, AwaitExpr, BinExpr, BinaryOp, BindingIdent, CallExpr, Callee, CondExpr, Constructor, Expr, FnDecl,
+    ForOfStmt, Function, IfStmt, Module, Stmt, SwitchStmt, TryStmt, UsingDecl,
 };
 use swc_core::ecma::visit::{Visit, VisitWith, noop_visit_type};
 
@@ -27,14 +27,17 @@ pub enum Need {
     Import,
     /// An import whose names no code uses. They may be types.
     UnusedImport(Vec<Atom>),
-    /// `tried` where the program may expect it to fail. `certain` where it runs whenever the module does.
-    Require {
-        tried: bool,
-        certain: bool,
-    },
-    DynamicImport {
-        tried: bool,
-    },
+    Require(Certainty),
+    DynamicImport(Certainty),
+}
+
+/// How sure it is that a program needs a module.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Certainty {
+    /// The program may expect loading it to fail.
+    Tried,
+    Possible,
+    Certain,
 }
 
 #[derive(Default)]
@@ -54,14 +57,20 @@ pub fn scan(statements: &[Stmt], is_es_module: bool) -> Scan {
     if scan.declares_require || is_es_module {
         let is_computed =
             |it: &Request| matches!(&it.specifier, Specifier::Pattern(pieces) if !pieces[0].starts_with('.'));
-        scan.requests.retain(|it| !matches!(it.need, Need::Require { .. }) || !is_computed(it));
+        scan.requests.retain(|it| !matches!(it.need, Need::Require(_)) || !is_computed(it));
         for request in &mut scan.requests {
-            if let Need::Require { tried, .. } = &mut request.need {
-                *tried = true;
+            if let Need::Require(certainty) = &mut request.need {
+                *certainty = Certainty::Tried;
             }
         }
     }
     scan
+}
+
+pub fn awaits(module: &Module) -> bool {
+    let mut scan = Scan::default();
+    module.visit_with(&mut scan);
+    scan.awaits
 }
 
 /// Adds to the last piece what is fixed, and starts another after what is not.
@@ -87,8 +96,11 @@ fn add_pieces(expression: &Expr, pieces: &mut Vec<String>) {
 impl Scan {
     fn request(&mut self, argument: &Expr, need: Need) {
         if let Expr::Cond(choice) = argument.unwrap_parens() {
-            let need =
-                if let Need::Require { tried, .. } = need { Need::Require { tried, certain: false } } else { need };
+            let need = if let Need::Require(certainty) = need {
+                Need::Require(certainty.min(Certainty::Possible))
+            } else {
+                need
+            };
             self.request(&choice.cons, need.clone());
             return self.request(&choice.alt, need);
         }
@@ -97,6 +109,14 @@ impl Scan {
         let specifier =
             if pieces.len() == 1 { Specifier::Literal(pieces.remove(0)) } else { Specifier::Pattern(pieces) };
         self.requests.push(Request { specifier, position: argument.span_lo(), need });
+    }
+
+    fn certainty(&self) -> Certainty {
+        match self {
+            Self { in_try: true, .. } => Certainty::Tried,
+            Self { in_function: false, in_branch: false, .. } => Certainty::Certain,
+            _ => Certainty::Possible,
+        }
     }
 
     fn within(&mut self, flag: fn(&mut Self) -> &mut bool, node: &impl VisitWith<Self>) {
@@ -114,20 +134,15 @@ impl Visit for Scan {
             callee.as_member().is_some_and(|member| is_named(&member.obj, object) && member.prop.is_ident_with(name))
         };
         let need = match &call.callee {
-            Callee::Import(_) => Some(Need::DynamicImport { tried: self.in_try }),
-            Callee::Expr(callee) if is_named(callee, "require") => {
-                Some(Need::Require { tried: self.in_try, certain: !self.in_function && !self.in_branch })
-            }
+            Callee::Import(_) => Some(Need::DynamicImport(self.certainty().min(Certainty::Possible))),
+            Callee::Expr(callee) if is_named(callee, "require") => Some(Need::Require(self.certainty())),
             // Bundlers rename it "__require" in their ES modules.
             Callee::Expr(callee)
                 if is_member(callee, "module", "require")
                     || is_member(callee, "require", "resolve")
                     || is_named(callee, "__require") =>
             {
-                call.args
-                    .first()
-                    .and_then(|it| literal_text(&it.expr))
-                    .map(|_| Need::Require { tried: true, certain: false })
+                call.args.first().and_then(|it| literal_text(&it.expr)).map(|_| Need::Require(Certainty::Tried))
             }
             Callee::Expr(_) | Callee::Super(_) => None,
         };
@@ -162,11 +177,15 @@ impl Visit for Scan {
         self.within(|scan| &mut scan.in_branch, node);
     }
 
+    fn visit_switch_stmt(&mut self, node: &SwitchStmt) {
+        self.within(|scan| &mut scan.in_branch, node);
+    }
+
     fn visit_cond_expr(&mut self, node: &CondExpr) {
         self.within(|scan| &mut scan.in_branch, node);
     }
 
-    fn visit_bin_expr(&mut self, node: &swc_core::ecma::ast::BinExpr) {
+    fn visit_bin_expr(&mut self, node: &BinExpr) {
         self.within(|scan| &mut scan.in_branch, node);
     }
 

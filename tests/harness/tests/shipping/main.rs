@@ -8,6 +8,7 @@ mod downloads;
 mod executables;
 mod fresh_machine;
 mod installer;
+mod modules;
 mod packages;
 mod running;
 mod sdks;
