@@ -12,6 +12,8 @@ declare namespace ChadScript {
   function getEmbeddedFile(key: string): string;
   /** The exact bytes of an embedded file, or none for an unknown key. */
   function getEmbeddedFileAsUint8Array(key: string): Uint8Array<ArrayBuffer>;
+  /** The embedded file at a request's path as a response, or a 404. The body is bytes if the file is not UTF-8. */
+  function serveEmbedded(path: string): { status: number; body: string | Uint8Array; headers: string; bodyLen: number };
 }
 
 interface JSON {

@@ -258,7 +258,8 @@ impl<'c> Data<'_, 'c> {
             OPTIONAL_OWNER if name == OPTIONAL_UNICODE_PATTERNS => return reach.unicode_patterns,
             OPTIONAL_OWNER if name == OPTIONAL_DATES => return reach.dates,
             OPTIONAL_OWNER => false,
-            // Only an async generator function leads to these members, and they would bring in promises.
+            // Only a function of its kind leads to each of these.
+            "GeneratorPrototype" if !self.has_function_of(FunctionKind::Generator) => return false,
             "AsyncGeneratorPrototype" if !self.has_function_of(FunctionKind::AsyncGenerator) => return false,
             _ => reach.any_member,
         };

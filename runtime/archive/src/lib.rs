@@ -1,6 +1,8 @@
 //! The static library that is linked into every program. Every crate of the runtime must be named here.
 #![allow(unsafe_code)]
 
+mod allocator;
+
 use chad_arrays as _;
 use chad_bigint as _;
 use chad_buffers as _;

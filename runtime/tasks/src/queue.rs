@@ -42,6 +42,7 @@ pub fn has_microtasks() -> bool {
 }
 
 /// Runs jobs until there are none, or one throws. The others then stay queued.
+#[inline(never)]
 pub fn run_microtasks() -> JsResult<()> {
     loop {
         let Some(job) = JOBS.borrow_mut().pop_front() else { return Ok(()) };
