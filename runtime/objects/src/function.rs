@@ -28,12 +28,13 @@ members! { FunctionPrototype:
 }
 
 /// The body of `Function` and its kin. A program carries no compiler, so it acts as under a content security policy.
-pub fn refuse_code_from_text(_: &Args) -> JsResult {
+pub fn refuse_code_from_text(args: &Args) -> JsResult {
+    args.iter().try_for_each(|text| text.to_js_string().map(drop))?;
     Err(error!(owners::EVAL_ERROR_PROTOTYPE, "Code generation from strings disallowed for this context"))
 }
 
 fn eval(args: &Args) -> JsResult {
-    if args.at(0).is_string() { refuse_code_from_text(args) } else { Ok(args.at(0)) }
+    if args.at(0).is_string() { refuse_code_from_text(&Args { values: &[], ..*args }) } else { Ok(args.at(0)) }
 }
 
 /// %ThrowTypeError%: the getter and the setter of `caller`, `arguments` and a strict `callee`.

@@ -11,20 +11,21 @@ owner! {
 
 members! { Global: "Reflect" => Member::builtin(&REFLECT) }
 
+// "new Proxy(target, Reflect)" looks the members up though the program names none of them.
 members! { Reflect:
-    "defineProperty" => Member::method(3, define_property),
-    "deleteProperty" => Member::method(2, delete_property),
-    "apply" => Member::method(3, apply),
-    "construct" => Member::method(2, construct),
-    "get" => Member::method(2, get),
-    "getOwnPropertyDescriptor" => Member::method(2, get_own_property_descriptor),
-    "getPrototypeOf" => Member::method(1, |args: &Args| prototype_value(target(args, "Reflect.getPrototypeOf")?)),
-    "has" => Member::method(2, has),
-    "isExtensible" => Member::method(1, is_extensible),
-    "ownKeys" => Member::method(1, own_keys),
-    "preventExtensions" => Member::method(1, prevent_extensions),
-    "set" => Member::method(3, set),
-    "setPrototypeOf" => Member::method(2, set_prototype_of),
+    always "defineProperty" => Member::method(3, define_property),
+    always "deleteProperty" => Member::method(2, delete_property),
+    always "apply" => Member::method(3, apply),
+    always "construct" => Member::method(2, construct),
+    always "get" => Member::method(2, get),
+    always "getOwnPropertyDescriptor" => Member::method(2, get_own_property_descriptor),
+    always "getPrototypeOf" => Member::method(1, |args: &Args| prototype_value(target(args, "Reflect.getPrototypeOf")?)),
+    always "has" => Member::method(2, has),
+    always "isExtensible" => Member::method(1, is_extensible),
+    always "ownKeys" => Member::method(1, own_keys),
+    always "preventExtensions" => Member::method(1, prevent_extensions),
+    always "set" => Member::method(3, set),
+    always "setPrototypeOf" => Member::method(2, set_prototype_of),
     [toStringTag] => Member::tag("Reflect"),
 }
 

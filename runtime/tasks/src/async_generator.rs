@@ -9,7 +9,7 @@ use crate::function_classes::link;
 use crate::generator::method_name;
 use crate::promise::Reaction;
 use crate::queue::Settled;
-use crate::{Promise, promise_resolve};
+use crate::{Capability, Promise, promise_resolve};
 
 #[derive(Clone, Copy)]
 struct Request {
@@ -41,7 +41,26 @@ runtime_functions! {
     }
 }
 
-members! { AsyncIteratorPrototype: [asyncIterator] => Member::method(0, |args: &Args| Ok(args.this)) }
+members! { AsyncIteratorPrototype:
+    [asyncIterator] => Member::method(0, |args: &Args| Ok(args.this)),
+    [asyncDispose] => Member::method(0, dispose_of_iterator),
+}
+
+fn dispose_of_iterator(args: &Args) -> JsResult {
+    let close = || {
+        let Some(method) = get!(args.this, "return")?.as_method()? else { return Ok(None) };
+        promise_resolve(method.call(args.this, &[])?).map(Some)
+    };
+    let promise = Promise::new();
+    match close() {
+        Ok(Some(closing)) => {
+            let forget = Function::new(JsString::empty(), 1, &[], |_: &Args| Ok(Value::UNDEFINED));
+            closing.perform_then(forget.into(), Value::UNDEFINED, Some(Capability::Native(promise)));
+        }
+        other => promise.complete(other.map(|_| Value::UNDEFINED)),
+    }
+    Ok(promise.into())
+}
 
 members! { AsyncGeneratorPrototype:
     always "constructor" => link(&owners::ASYNC_GENERATOR_FUNCTION_PROTOTYPE),

@@ -312,6 +312,7 @@ impl<'a> Lowerer<'a, '_> {
                     value
                 };
                 self.unless_with_has(with_base, on_variable, |this, base| {
+                    this.require_still_there(base, name);
                     let key = this.named_key(name);
                     if this.context.strict {
                         let args = [this.key_value(key), base];
@@ -331,6 +332,17 @@ impl<'a> Lowerer<'a, '_> {
                 self.helper(Helper::SuperSet, &[base, key, value, this, strict]);
             }
             Referent::Invalid => {}
+        }
+    }
+
+    /// "with (scope) x += 1": a getter may have deleted `x` since it was found, and strict code must not add it again.
+    fn require_still_there(&mut self, with_base: Value, name: &str) {
+        if self.context.strict {
+            let key = self.string(name);
+            let is_there = self.emit(Op::In, &[key, with_base]);
+            self.unless(is_there, |this| {
+                this.throw_error(Helper::ThrowReferenceError, &format!("{name} is not defined"))
+            });
         }
     }
 

@@ -124,3 +124,44 @@ impl Case {
 pub fn first_lines(text: &str) -> String {
     text.lines().filter(|line| !line.is_empty()).take(2).collect::<Vec<_>>().join(" ").chars().take(300).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::ExitStatus;
+
+    fn case(front_matter: &str) -> Case {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("a.js"), format!("/*---\n{front_matter}\n---*/\n")).unwrap();
+        Case::read(folder.path(), "a.js").unwrap()
+    }
+
+    fn passes(case: &Case, wait_status: i32, stdout: &str) -> bool {
+        let run = Outcome { status: ExitStatus::from_raw(wait_status), stdout: stdout.into(), stderr: String::new() };
+        case.fault_in(&run).is_none()
+    }
+
+    #[test]
+    fn lists_are_read_in_both_notations() {
+        let case = case(
+            "info: |\n  flags: [raw]\nincludes:\n  - a.js\n  - b.js\nflags: [async]\nfeatures: [x, Atomics.pause]",
+        );
+        assert_eq!(case.harness_files(), ["sta.js", "assert.js", "doneprintHandle.js", "a.js", "b.js"]);
+        assert!(case.is_left_out() && !case.has_flag("raw"));
+    }
+
+    #[test]
+    fn a_test_passes_only_by_ending_as_it_should() {
+        let (plain, waiting) = (case(""), case("flags: [async]"));
+        assert!(passes(&plain, 0, "Test262:Ended\n"));
+        assert!(!passes(&plain, 0, "") && !passes(&plain, 11, "Test262:Ended\n"));
+        assert!(!passes(&plain, 0, "Test262:Threw:Test262Error: no\n"));
+        assert!(passes(&waiting, 0, "Test262:Ended\nTest262:AsyncTestComplete\n"));
+        assert!(!passes(&waiting, 0, "Test262:Ended\n"));
+
+        let negative = case("negative:\n  phase: runtime\n  type: TypeError");
+        assert!(passes(&negative, 0, "Test262:Threw:TypeError: no\n") && !negative.is_invalid());
+        assert!(!passes(&negative, 0, "Test262:Threw:RangeError: no\n") && !passes(&negative, 0, "Test262:Ended\n"));
+    }
+}
