@@ -24,6 +24,19 @@ extern "C" bool cs_lld_link(const char *const *arguments, size_t count, Report r
   return result.retCode == 0;
 }
 
+// LLD starts every back end that LLVM was built with. Empty definitions keep the unused ones, which are half of LLVM,
+// out of a static link.
+#define CS_OMIT(name)                                                                                                  \
+  extern "C" void LLVMInitialize##name##TargetInfo() {}                                                                \
+  extern "C" void LLVMInitialize##name##Target() {}                                                                    \
+  extern "C" void LLVMInitialize##name##TargetMC() {}                                                                  \
+  extern "C" void LLVMInitialize##name##AsmPrinter() {}                                                                \
+  extern "C" void LLVMInitialize##name##AsmParser() {}                                                                 \
+  extern "C" void LLVMInitialize##name##Disassembler() {}
+#ifdef CS_UNUSED_BACKENDS
+CS_UNUSED_BACKENDS
+#endif
+
 #define CS_FOR_EACH_BACKEND(action) action(X86) action(AArch64) action(RISCV)
 #define CS_DECLARE(name)                                                                                               \
   extern "C" void LLVMInitialize##name##TargetInfo();                                                                  \

@@ -3,6 +3,9 @@
 
 use std::{env, path::Path, process::Command};
 
+/// Those of `CS_FOR_EACH_BACKEND` in the bridge.
+const BACKENDS: &[&str] = &["X86", "AArch64", "RISCV"];
+
 fn output_of(program: &Path, arguments: &[&str]) -> String {
     let output = Command::new(program).args(arguments).output().unwrap_or_else(|error| {
         panic!(
@@ -35,6 +38,12 @@ fn main() {
     for include in [llvm_config(&["--includedir"]), format!("{lld_prefix}/include")] {
         bridge.flag("-isystem").flag(include);
     }
+    let is_release = env::var("PROFILE").is_ok_and(|profile| profile == "release");
+    if is_release {
+        let built = llvm_config(&["--targets-built"]);
+        let unused = built.split_whitespace().filter(|backend| !BACKENDS.contains(backend));
+        bridge.define("CS_UNUSED_BACKENDS", &*unused.map(|backend| format!("CS_OMIT({backend})")).collect::<String>());
+    }
     bridge.compile("cs_lld");
 
     // inkwell asks for the shared libffi, which only LLVM's interpreter uses, and which would make a static executable
@@ -50,7 +59,7 @@ fn main() {
     }
     ["lldELF", "lldMachO", "lldCommon"].into_iter().for_each(link_static);
 
-    if env::var("PROFILE").is_ok_and(|profile| profile == "release") {
+    if is_release {
         for file in llvm_config(&["--link-static", "--libnames"]).split_whitespace() {
             // inkwell mentions these, and their constructors would keep them in the executable.
             if !["libLLVMInterpreter.a", "libLLVMMCJIT.a"].contains(&file) {

@@ -9,6 +9,7 @@ use chad_sdk::status;
 use chad_sdk::store::{Slot, State};
 use chad_target::{Platform, Target};
 use serde_json::json;
+use std::{sync::Mutex, thread};
 
 pub fn command(installation: &Installation, command: &SdkCommand) -> Result<()> {
     let each = |targets: &SdkTargets, action: &dyn Fn(&Slot, &str) -> Result<()>| {
@@ -23,13 +24,13 @@ pub fn command(installation: &Installation, command: &SdkCommand) -> Result<()> 
             let platforms = if targets.is_empty() { Platform::all().iter().collect() } else { platforms_of(targets) };
             chad_sdk::release::dist::write(installation, folder, url, &platforms)
         }
-        SdkCommand::Install { targets, from: None } => each(targets, &|slot, name| {
+        SdkCommand::Install { targets, from: None } => make_each(installation, targets, |slot| {
             if !slot.ensure_installed()? {
-                status(&format!("The {name} SDK is already installed"));
+                status(&format!("The {} SDK is already installed", slot.platform.name));
             }
             Ok(())
         }),
-        SdkCommand::Build(targets) => each(targets, &|slot, _| slot.build_from_source()),
+        SdkCommand::Build(targets) => make_each(installation, targets, |slot| slot.build_from_source()),
         SdkCommand::Remove { targets, all_versions } => each(targets, &|slot, name| {
             let outcome = if slot.remove(*all_versions)? { "removed" } else { "not installed" };
             status(&format!("{name}: {outcome}"));
@@ -42,6 +43,25 @@ pub fn command(installation: &Installation, command: &SdkCommand) -> Result<()> 
             State::Absent | State::Stale(_) => bail!("the {name} SDK is not installed. Run `chad sdk install {name}`."),
         }),
     }
+}
+
+/// A build from source ends in a long step on one CPU, so builds run side by side. Downloads take turns.
+fn make_each(
+    installation: &Installation,
+    targets: &SdkTargets,
+    make: impl Fn(&Slot) -> Result<()> + Sync,
+) -> Result<()> {
+    let is_download = installation.mirror()?.is_some();
+    let workers = if is_download { 1 } else { thread::available_parallelism().map_or(1, usize::from) };
+    let queue = Mutex::new(platforms(targets)?.into_iter());
+    let next = || queue.lock().ok()?.next();
+    let work = || std::iter::from_fn(next).try_for_each(|platform| make(&Slot { installation, platform }));
+    thread::scope(|scope| {
+        let workers: Vec<_> = (0..workers).map(|_| scope.spawn(work)).collect();
+        workers
+            .into_iter()
+            .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
 }
 
 fn platforms(chosen: &SdkTargets) -> Result<Vec<&'static Platform>> {

@@ -31,7 +31,12 @@ impl<'a> Runtime<'a> {
         rust: &'a rust::Rust,
         zig: &'a Zig,
     ) -> Result<Runtime<'a>> {
-        let build_folder = installation.cache.join("runtime").join(installation.sources_key());
+        let key = match installation.sources {
+            RuntimeSources::Checkout(_) => installation.sources_key(),
+            // A folder each lets several targets build at once.
+            RuntimeSources::Embedded { .. } => format!("{}-{}", installation.sources_key(), platform.name),
+        };
+        let build_folder = installation.cache.join("runtime").join(key);
         let _alone = files::lock(&build_folder.join("lock"), "another chad to compile the runtime")?;
         let sources = match installation.sources {
             RuntimeSources::Checkout(checkout) => checkout.into(),
