@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 use swc_core::atoms::Atom;
 
-use super::{Format, Graph, ModuleId};
+use super::{Format, Graph, Module, ModuleId};
 use crate::syntax::{Export, Import};
 
 /// What an imported name stands for.
@@ -129,7 +129,40 @@ impl Graph {
 
     /// The order in which importing these runs modules.
     pub fn evaluation_order(&self, roots: &[ModuleId]) -> Vec<ModuleId> {
-        self.post_order(roots, |module| self.modules[module].dependencies.clone())
+        self.post_order(roots, |module| self.wanted_dependencies(module))
+    }
+
+    pub fn wanted_dependencies(&self, module: ModuleId) -> Vec<ModuleId> {
+        let Module { dependencies, always_run, .. } = &self.modules[module];
+        dependencies
+            .iter()
+            .copied()
+            .filter(|&target| always_run.contains(&target) || self.modules[target].is_wanted)
+            .collect()
+    }
+
+    /// Marks the modules that an export passes through on its way to this one, and the one that it comes from.
+    pub fn want_export(&mut self, module: ModuleId, name: &Atom) {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![(module, Some(name.clone()))]);
+        while let Some((id, name)) = pending.pop() {
+            self.modules[id].is_wanted = true;
+            let Some(name) = name.filter(|name| seen.insert((id, name.clone()))) else { continue };
+            let Module { interface, imported, .. } = &self.modules[id];
+            match interface.exports.get(&name) {
+                Some(Export::Local(..)) => {}
+                Some(Export::Foreign(import)) => {
+                    pending.extend(imported.get(&import.specifier).map(|&target| (target, import.name.clone())))
+                }
+                None => {
+                    let stars = interface.stars.iter().filter_map(|specifier| imported.get(specifier).copied());
+                    pending.extend(
+                        stars
+                            .filter(|&target| self.resolve_export(target, &name).is_ok())
+                            .map(|target| (target, Some(name.clone()))),
+                    );
+                }
+            }
+        }
     }
 
     /// Marks the modules from `first` on whose exports may be used before they have run: those that a cycle leads to.

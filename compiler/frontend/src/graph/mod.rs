@@ -53,6 +53,10 @@ pub struct Module {
     pub interface: Interface,
     /// The modules that run before it, in order.
     pub dependencies: Vec<ModuleId>,
+    /// All of those but the ones with no side effects that it only re-exports.
+    always_run: FxHashSet<ModuleId>,
+    /// One of its exports is used.
+    is_wanted: bool,
     /// What each specifier of an import means, be that a declaration or a call.
     pub imported: BTreeMap<String, ModuleId>,
     /// The specifiers that `import()` may be called with.
@@ -77,6 +81,8 @@ impl Module {
             code: None,
             interface: Interface::default(),
             dependencies: Vec::new(),
+            always_run: FxHashSet::default(),
+            is_wanted: false,
             imported: BTreeMap::new(),
             dynamic: Vec::new(),
             required: BTreeMap::new(),
@@ -139,6 +145,7 @@ impl Graph {
     /// Adds a module of the library, with all that it imports.
     pub fn load_library(&mut self, file: LibraryFile) -> ModuleId {
         let module = self.library_module(file);
+
         self.link();
         module
     }
@@ -164,7 +171,7 @@ impl Graph {
         let Err(failure) = self.connect(module, specifier, &request.need) else { return };
         match request.need {
             Need::UnusedImport(_) => {}
-            Need::Import => _ = self.report(failure, request.position),
+            Need::Import | Need::Reexport => _ = self.report(failure, request.position),
             Need::Require(certainty) | Need::DynamicImport(certainty) => {
                 self.failed_calls.push(FailedCall { module, certainty, position: request.position, failure });
             }
@@ -211,7 +218,7 @@ impl Graph {
         }
         let target = self.module_at(origin)?;
         let certainty = match *need {
-            Need::Import | Need::UnusedImport(_) => Certainty::Certain,
+            Need::Import | Need::Reexport | Need::UnusedImport(_) => Certainty::Certain,
             Need::Require(certainty) | Need::DynamicImport(certainty) => certainty,
         };
         self.modules[module].certainties.push((target, certainty));
@@ -223,6 +230,13 @@ impl Graph {
             return Ok(());
         }
         let target = self.view_of(target);
+        let Module { origin, format, .. } = &self.modules[target];
+        let is_optional = *need == Need::Reexport
+            && *format == Format::EsModule
+            && matches!(origin, Origin::File(path) if self.resolver.has_no_side_effects(path));
+        if !is_optional {
+            self.modules[module].always_run.insert(target);
+        }
         let module = &mut self.modules[module];
         module.imported.insert(specifier.to_owned(), target);
         if matches!(need, Need::DynamicImport(_)) {

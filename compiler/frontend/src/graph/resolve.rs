@@ -70,8 +70,15 @@ pub struct Resolver {
     undecodable: Undecodable,
     for_import: ResolverGeneric<Adapter>,
     for_require: ResolverGeneric<Adapter>,
-    /// Whether each folder lies in a package whose `type` is `module`.
-    module_folders: FxHashMap<PathBuf, bool>,
+    /// The package that each folder lies in.
+    packages: FxHashMap<PathBuf, Package>,
+}
+
+/// What a `package.json` says.
+#[derive(Clone, Copy, Default)]
+struct Package {
+    is_module: bool,
+    has_no_side_effects: bool,
 }
 
 fn options(condition: &str) -> ResolveOptions {
@@ -122,7 +129,7 @@ impl Resolver {
         let for_import =
             ResolverGeneric::new_with_file_system(Adapter(sources.clone(), undecodable.clone()), options("import"));
         let for_require = for_import.clone_with_options(options("require"));
-        Self { sources, undecodable, for_import, for_require, module_folders: FxHashMap::default() }
+        Self { sources, undecodable, for_import, for_require, packages: FxHashMap::default() }
     }
 
     pub fn resolve(&self, files: &Files, from: &Origin, specifier: &str, is_require: bool) -> Result<Origin, Failure> {
@@ -158,25 +165,31 @@ impl Resolver {
             Some("mjs" | "mts") => Goal::EsModule,
             Some("cjs") => Goal::CommonJs,
             Some("cts") => Goal::Either,
-            _ if path.parent().is_some_and(|folder| self.is_module_folder(folder)) => Goal::EsModule,
+            _ if path.parent().is_some_and(|folder| self.package(folder).is_module) => Goal::EsModule,
             _ => Goal::Either,
         }
     }
 
-    fn is_module_folder(&mut self, folder: &Path) -> bool {
-        if let Some(&known) = self.module_folders.get(folder) {
+    /// Whether an installed package says that running this module matters only to those who use its exports.
+    pub fn has_no_side_effects(&mut self, path: &Path) -> bool {
+        is_in_package(path) && path.parent().is_some_and(|folder| self.package(folder).has_no_side_effects)
+    }
+
+    fn package(&mut self, folder: &Path) -> Package {
+        if let Some(&known) = self.packages.get(folder) {
             return known;
         }
-        let is_module = match self.sources.read(&folder.join("package.json")) {
-            _ if folder.ends_with("node_modules") => false,
+        let package = match self.sources.read(&folder.join("package.json")) {
+            _ if folder.ends_with("node_modules") => Package::default(),
             Ok(bytes) => {
-                let package = decode(bytes).ok().and_then(|text| serde_json::from_str::<serde_json::Value>(&text).ok());
-                package.is_some_and(|package| package["type"] == "module")
+                let json: serde_json::Value =
+                    decode(bytes).ok().and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default();
+                Package { is_module: json["type"] == "module", has_no_side_effects: json["sideEffects"] == false }
             }
-            Err(_) => folder.parent().is_some_and(|parent| self.is_module_folder(parent)),
+            Err(_) => folder.parent().map(|parent| self.package(parent)).unwrap_or_default(),
         };
-        self.module_folders.insert(folder.to_owned(), is_module);
-        is_module
+        self.packages.insert(folder.to_owned(), package);
+        package
     }
 
     pub fn settings(&self, files: &mut Files, path: &Path) -> Result<Settings, Failure> {

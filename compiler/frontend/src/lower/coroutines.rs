@@ -11,7 +11,10 @@ use super::describe::describe_iterable;
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn start_coroutine(&mut self, kind: CoroutineKind) {
         let callee = self.function.builder.callee();
+        // The body's own frame stands for the function in a stack trace.
+        let location = std::mem::take(&mut self.function.builder.location);
         self.emit(Op::StartCoroutine(kind), &[callee]);
+        self.function.builder.location = location;
         self.function.coroutine = Some(kind);
     }
 

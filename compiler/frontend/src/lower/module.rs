@@ -104,7 +104,13 @@ impl<'a> Lowerer<'a, '_> {
         }
         let scope = self.open_var_scope();
         for (local, import) in &imports {
-            let binding = self.linker.graph.resolve_import(self.module, import);
+            let graph = &mut *self.linker.graph;
+            if let (Some(&target), Some(name)) =
+                (graph.modules[self.module].imported.get(&import.specifier), &import.name)
+            {
+                graph.want_export(target, name);
+            }
+            let binding = graph.resolve_import(self.module, import);
             let variable = self.declare(local, Kind::Import(binding.as_ref().ok().cloned()));
             match binding {
                 Err(Unbound::Missing) if self.may_be_type(import) => {
@@ -240,7 +246,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The module whose namespace an expression is.
-    fn namespace_of(&self, expression: &Expr) -> Option<ModuleId> {
+    fn namespace_of(&mut self, expression: &Expr) -> Option<ModuleId> {
         let binding = match expression {
             Expr::Ident(ident) => match &self.environment.variables[self.find_variable(ident)?].kind {
                 Kind::Import(binding) => binding.clone()?,
@@ -252,13 +258,14 @@ impl<'a> Lowerer<'a, '_> {
         if let Binding::Namespace(module) = binding { Some(module) } else { None }
     }
 
-    fn namespace_member(&self, member: &MemberExpr) -> Option<(ModuleId, Binding, Atom)> {
+    fn namespace_member(&mut self, member: &MemberExpr) -> Option<(ModuleId, Binding, Atom)> {
         let module = self.namespace_of(&member.obj)?;
         let name = match &member.prop {
             MemberProp::Ident(name) => name.sym.clone(),
             MemberProp::Computed(key) => literal_text(&key.expr)?.into(),
             MemberProp::PrivateName(_) => return None,
         };
+        self.linker.graph.want_export(module, &name);
         Some((module, self.linker.graph.resolve_export(module, &name).ok()?, name))
     }
 

@@ -76,8 +76,18 @@ impl Linker<'_> {
     }
 
     pub(super) fn namespace(&mut self, module: ModuleId) -> GlobalId {
-        let Self { program, namespaces, .. } = self;
-        *namespaces.entry(module).or_insert_with(|| program.globals.push(program.strings.intern("namespace")))
+        if let Some(&global) = self.namespaces.get(&module) {
+            return global;
+        }
+        let global = self.new_global("namespace");
+        self.namespaces.insert(module, global);
+        for name in self.graph.export_names(module) {
+            self.graph.want_export(module, &name);
+            if let Ok(Binding::Namespace(inner)) = self.graph.resolve_export(module, &name) {
+                self.namespace(inner);
+            }
+        }
+        global
     }
 
     pub(super) fn record(&mut self, module: ModuleId) -> GlobalId {
@@ -99,54 +109,68 @@ impl Linker<'_> {
         self.graph.resolve_export(module, &name.into()).unwrap_or(Binding::Variable(module, name.into()))
     }
 
-    /// Lowering a module may add to the prelude, so it goes on until nothing is new.
+    /// Lowering a module may add to the prelude and to what is wanted, so it goes on until nothing is new.
     fn lower_reachable(&mut self) -> Vec<ModuleId> {
         loop {
             let roots: Vec<ModuleId> = self.prelude.iter().copied().chain([Graph::ENTRY]).collect();
             let reachable = self.graph.post_order(&roots, |id| {
-                let module = &self.graph.modules[id];
-                let inner = if let Format::View(inner) = module.format { Some(inner) } else { None };
-                let later = module.imported.values().chain(module.required.values());
-                module.dependencies.iter().chain(later).copied().chain(inner).collect()
+                let inner = if let Format::View(inner) = self.graph.modules[id].format { Some(inner) } else { None };
+                self.graph.wanted_dependencies(id).into_iter().chain(self.loaded_by_calls(id)).chain(inner).collect()
             });
-            for &module in &reachable {
-                if !self.bodies.contains_key(&module) && !matches!(self.graph.modules[module].format, Format::View(_)) {
-                    self.lower_module(module);
-                }
-            }
-            if self.prelude.len() + 1 == roots.len() {
+            let is_new = |module: &ModuleId| {
+                !self.bodies.contains_key(module) && !matches!(self.graph.modules[*module].format, Format::View(_))
+            };
+            let new: Vec<ModuleId> = reachable.iter().copied().filter(is_new).collect();
+            if new.is_empty() {
                 return reachable;
+            }
+            for module in new {
+                self.lower_module(module);
+                for target in self.loaded_by_calls(module) {
+                    if self.is_es_module(target) {
+                        self.namespace(target);
+                    }
+                }
             }
         }
     }
 
+    /// What the module's `import()` and `require` may load.
+    fn loaded_by_calls(&self, module: ModuleId) -> Vec<ModuleId> {
+        let module = &self.graph.modules[module];
+        module
+            .dynamic
+            .iter()
+            .map(|specifier| &module.imported[specifier])
+            .chain(module.required.values())
+            .copied()
+            .collect()
+    }
+
+    fn is_es_module(&self, module: ModuleId) -> bool {
+        matches!(self.graph.modules[module].format, Format::EsModule | Format::View(_))
+    }
+
     /// Settles which modules the loader knows, and so which of its own parts are needed.
     fn plan(&mut self, reachable: &[ModuleId]) -> Plan {
-        let is_es_module =
-            |graph: &Graph, id: ModuleId| matches!(graph.modules[id].format, Format::EsModule | Format::View(_));
         let (mut loader_evaluates, mut has_commonjs) = (false, false);
         for &id in reachable {
             let module = &self.graph.modules[id];
             loader_evaluates |= module.interface.awaits && (id != Graph::ENTRY || module.exposed);
-            let dynamic = module.dynamic.iter().map(|specifier| &module.imported[specifier]);
-            let targets: Vec<ModuleId> = dynamic.chain(module.required.values()).copied().collect();
             if let Format::View(inner) = module.format {
                 self.record(inner);
             }
-            for target in targets {
+            for target in self.loaded_by_calls(id) {
                 self.record(id);
                 self.record(target);
-                if is_es_module(self.graph, target) {
-                    self.namespace(target);
-                    loader_evaluates = true;
-                }
+                loader_evaluates |= self.is_es_module(target);
             }
         }
         for &id in reachable {
             if loader_evaluates {
                 self.record(id);
             }
-            has_commonjs |= self.records.contains_key(&id) && !is_es_module(self.graph, id);
+            has_commonjs |= self.records.contains_key(&id) && !self.is_es_module(id);
         }
         for (is_needed, path) in
             [(!self.records.is_empty(), RECORDS), (has_commonjs, COMMONJS), (loader_evaluates, EVALUATION)]
@@ -158,10 +182,9 @@ impl Linker<'_> {
         Plan { loader_evaluates }
     }
 
-    /// One namespace may export another, so it goes on until nothing is new.
     fn namespace_readers(&mut self) -> BTreeMap<ModuleId, Namespace> {
         let mut done = BTreeMap::new();
-        while let Some((&module, &global)) = self.namespaces.iter().find(|(module, _)| !done.contains_key(*module)) {
+        for (module, global) in self.namespaces.clone() {
             let bind = |name: Atom| Some((name.clone(), self.graph.resolve_export(module, &name).ok()?));
             let mut exports: Vec<(Atom, Binding)> =
                 self.graph.export_names(module).into_iter().filter_map(bind).collect();
@@ -292,7 +315,8 @@ impl Lowerer<'_, '_> {
         }
         for &id in records.keys() {
             let module = &self.linker.graph.modules[id];
-            let dependencies = if plan.loader_evaluates { module.dependencies.clone() } else { Vec::new() };
+            let dependencies =
+                if plan.loader_evaluates { self.linker.graph.wanted_dependencies(id) } else { Vec::new() };
             let dynamic =
                 module.dynamic.iter().map(|specifier| (specifier.clone(), module.imported[specifier])).collect();
             let required = module.required.clone();

@@ -144,9 +144,8 @@ struct Splitter<'f> {
 }
 
 impl Splitter<'_> {
-    fn request(&mut self, source: &Str) -> String {
-        let request =
-            Request { specifier: Specifier::Literal(text(source)), position: source.span.lo, need: Need::Import };
+    fn request(&mut self, source: &Str, need: Need) -> String {
+        let request = Request { specifier: Specifier::Literal(text(source)), position: source.span.lo, need };
         self.interface.requests.push(request);
         text(source)
     }
@@ -181,7 +180,7 @@ impl Splitter<'_> {
                         "`import source` and `import defer` cannot be compiled",
                     );
                 }
-                let specifier = self.request(&import.src);
+                let specifier = self.request(&import.src, Need::Import);
                 for it in &import.specifiers {
                     let source =
                         Import { specifier: specifier.clone(), name: imported_name(it), position: it.span_lo() };
@@ -191,7 +190,7 @@ impl Splitter<'_> {
             ModuleDecl::ExportDecl(export) => self.declare(export.decl, false),
             ModuleDecl::ExportNamed(export) => self.named_exports(&export),
             ModuleDecl::ExportAll(export) => {
-                let specifier = self.request(&export.src);
+                let specifier = self.request(&export.src, Need::Reexport);
                 self.interface.stars.push(specifier);
             }
             ModuleDecl::ExportDefaultExpr(export) => self.declare_default(export.span, export.expr),
@@ -214,7 +213,8 @@ impl Splitter<'_> {
     }
 
     fn named_exports(&mut self, export: &NamedExport) {
-        let source = export.src.as_ref().map(|source| self.request(source));
+        let need = if export.specifiers.is_empty() { Need::Import } else { Need::Reexport };
+        let source = export.src.as_ref().map(|source| self.request(source, need));
         for specifier in &export.specifiers {
             let position = specifier.span_lo();
             let (exported, original) = match specifier {

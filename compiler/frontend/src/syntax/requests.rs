@@ -25,6 +25,8 @@ pub enum Specifier {
 #[derive(Clone, PartialEq)]
 pub enum Need {
     Import,
+    /// `export ... from`.
+    Reexport,
     /// An import whose names no code uses. They may be types.
     UnusedImport(Vec<Atom>),
     Require(Certainty),

@@ -51,3 +51,28 @@ fn the_build_folder_leaves_no_trace() {
     };
     assert_eq!(build("one"), build("two/deeper"));
 }
+
+#[test]
+fn a_package_with_no_side_effects_brings_only_the_modules_that_are_used() {
+    let modules = |main: &str, package: &str| {
+        let program = compile(&[
+            ("main.ts", main),
+            ("node_modules/kit/package.json", package),
+            (
+                "node_modules/kit/index.js",
+                "export * from './more.js'; export { a } from './a.js'; export * from './c.js'; use('index')",
+            ),
+            ("node_modules/kit/more.js", "export * as b from './b.js'; use('more')"),
+            ("node_modules/kit/a.js", "export const a = use('from a')"),
+            ("node_modules/kit/b.js", "import { c } from './c.js'; export const b = c"),
+            ("node_modules/kit/c.js", "export const c = use('from b')"),
+        ]);
+        ["index", "more", "from a", "from b"].map(|mark| program.strings.find(mark).is_some())
+    };
+    let pure = r#"{ "sideEffects": false }"#;
+    assert_eq!(modules("import { a } from 'kit'; use(a)", pure), [true, false, true, false]);
+    assert_eq!(modules("import * as kit from 'kit'; use(kit.b.b)", pure), [true, true, false, true]);
+    assert_eq!(modules("import * as kit from 'kit'; use(kit)", pure), [true; 4]);
+    assert_eq!(modules("import('kit')", pure), [true; 4]);
+    assert_eq!(modules("import { a } from 'kit'; use(a)", "{}"), [true; 4]);
+}
