@@ -135,7 +135,8 @@ export function evaluate(record: ModuleRecord): Promise<void> | undefined {
 
 export async function importDynamically(importer: ModuleRecord, specifier: unknown, options?: any): Promise<unknown> {
   const text = `${specifier}`;
-  const isObject = (value: unknown) => (typeof value === "object" && value !== null) || typeof value === "function";
+  const isObject = (value: unknown): boolean =>
+    (typeof value === "object" && value !== null) || typeof value === "function";
   if (options !== undefined) {
     if (!isObject(options)) throw new TypeError("The second argument of import() must be an object");
     const attributes = options.with;

@@ -104,5 +104,6 @@ export function importMeta(record: ModuleRecord): ImportMeta {
     if (specifier.includes(":")) return specifier;
     throw withCode(new Error(`Cannot find package '${specifier}' imported from ${filename}`), "ERR_MODULE_NOT_FOUND");
   }
-  return (record.own = { __proto__: null, dirname, filename, main: record.isMain, resolve, url: urlOf(filename) });
+  const meta = { __proto__: null, dirname, filename, main: record.isMain, resolve, url: urlOf(filename) };
+  return (record.own = meta);
 }
