@@ -143,6 +143,10 @@ prepare_tests() {
     chad=$build_folder/debug/chad
   else
     build_chad
+    # `cargo test` may put a chad that is not static in its place.
+    cp "$chad" "$build_folder/tested-chad.$$"
+    mv -f "$build_folder/tested-chad.$$" "$build_folder/tested-chad"
+    chad=$build_folder/tested-chad
   fi
   export CHAD="$chad"
 }
