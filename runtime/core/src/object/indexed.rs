@@ -27,6 +27,15 @@ fn attributes_of(dense: Dense) -> Attributes {
     Attributes::ALL.without(Attributes(dense.cell().head().flags as u8))
 }
 
+/// Gaps that are each accepted can add up to gigabytes. It counts only when the storage is about to be copied anyway.
+fn would_be_mostly_holes(dense: Dense, position: usize) -> bool {
+    const MIN_COUNTED: usize = 1 << 20;
+    let count = |values: &[Value]| values.iter().filter(|value| !value.is_hole()).count();
+    position > dense.len().max(MIN_COUNTED)
+        && position >= dense.cell().capacity as usize
+        && dense.with_values(count) * MAX_SPREAD * 8 < position
+}
+
 impl Object {
     #[inline]
     pub(crate) fn elements(self) -> Elements {
@@ -89,7 +98,9 @@ impl Object {
         let gap = if self.kind() == kind::ARRAY { ARRAY_GAP } else { OBJECT_GAP };
         match self.elements() {
             Elements::Dense(dense)
-                if attributes == attributes_of(dense) && position < (dense.len() * 2 + gap).min(Dense::MAX_LENGTH) =>
+                if attributes == attributes_of(dense)
+                    && position < (dense.len() * 2 + gap).min(Dense::MAX_LENGTH)
+                    && !would_be_mostly_holes(dense, position) =>
             {
                 if position >= dense.len() {
                     dense.grow_to(position + 1);
