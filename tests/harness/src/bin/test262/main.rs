@@ -91,7 +91,8 @@ impl Report {
     fn print(&self) {
         let share = |part: usize, whole: usize| match whole {
             0 => "-".to_owned(),
-            _ => format!("{part}/{whole} {:5.1}%", 100.0 * part as f64 / whole as f64),
+            // Rounded down, so that only a clean run shows 100%.
+            _ => format!("{part}/{whole} {:5.1}%", (1000 * part / whole) as f64 / 10.0),
         };
         println!("\n{:<52}{:>22}{:>22}", "folder", "counted", "unfiltered");
         let (suites, folders): (Vec<_>, Vec<_>) = self.folders.iter().partition(|(name, _)| !name.contains('/'));
