@@ -17,7 +17,7 @@ use crate::values::Held;
 impl<'c> Translator<'_, 'c> {
     pub fn attempt(&self, attempt: Attempt, args: &[Held<'c>]) -> Held<'c> {
         let boxed = |position: usize| self.boxed(args[position]);
-        let nothing = |()| Held::Boxed(self.word(UNDEFINED));
+        let nothing = Held::Boxed(self.word(UNDEFINED));
         match attempt {
             Attempt::Number => {
                 if let Held::Boxed(_) | Held::Bool(_) = args[0] {
@@ -48,14 +48,19 @@ impl<'c> Translator<'_, 'c> {
                 self.guard(self.below(self.sub(right, self.word(1)), self.word(1 << 32)));
                 Held::Int(self.unsigned_rem(left, right))
             }
-            Attempt::Intact(protector) => nothing(self.guard_intact(protector)),
+            Attempt::Intact(protector) => {
+                self.guard_intact(protector);
+                nothing
+            }
             Attempt::BuiltinMethods(Container::String) => {
                 self.guard(self.has_tag(boxed(0), TAG_STRING));
-                nothing(self.guard_intact(Protector::String))
+                self.guard_intact(Protector::String);
+                nothing
             }
             Attempt::BuiltinMethods(Container::Array | Container::Typed(_)) => {
                 self.object_with_shape(boxed(0), shape::ARRAY);
-                nothing(self.guard_intact(Protector::Array))
+                self.guard_intact(Protector::Array);
+                nothing
             }
             Attempt::LoadField { key, layouts } => {
                 let slot = self.field(self.object(boxed(0)), key, layouts);
@@ -64,17 +69,20 @@ impl<'c> Translator<'_, 'c> {
             Attempt::StoreField { key, layouts, barrier } => {
                 let object = self.object(boxed(0));
                 self.store(self.field(object, key, layouts), 0, boxed(1), Memory::Property(key));
-                nothing(self.barrier(barrier, object, boxed(1)))
+                self.barrier(barrier, object, boxed(1));
+                nothing
             }
             Attempt::LoadCached(key) => Held::Boxed(self.load_cached(boxed(0), key)),
             Attempt::StoreCached { key, write, barrier } => {
-                nothing(self.store_cached(boxed(0), key, boxed(1), write, barrier))
+                self.store_cached(boxed(0), key, boxed(1), write, barrier);
+                nothing
             }
             Attempt::NewThis { capacity } => Held::Boxed(self.new_this(boxed(0), capacity as usize)),
             Attempt::Length(container) => Held::Int(self.length(container, boxed(0))),
             Attempt::LoadElement(container) => self.load_element(container, boxed(0), self.int(args[1])),
             Attempt::StoreElement(container, barrier) => {
-                nothing(self.store_element(container, boxed(0), self.int(args[1]), args[2], barrier))
+                self.store_element(container, boxed(0), self.int(args[1]), args[2], barrier);
+                nothing
             }
             Attempt::Push(barrier) => Held::Int(self.push(boxed(0), boxed(1), barrier)),
             Attempt::Pop => Held::Boxed(self.pop(boxed(0))),

@@ -31,7 +31,7 @@ impl<'c> Translator<'_, 'c> {
         let cache = |access, key| self.unit.datum(Datum::Cache(access, key)).into();
         let text = |text| self.unit.datum(Datum::String(text));
         let flag = |flag: bool| self.word(flag.into()).into();
-        let nothing = |()| Held::Boxed(self.word(UNDEFINED));
+        let nothing = Held::Boxed(self.word(UNDEFINED));
         match self.ir.op(value) {
             op @ (Op::Const(_)
             | Op::Param
@@ -43,7 +43,10 @@ impl<'c> Translator<'_, 'c> {
             | Op::ResumeMode) => unreachable!("the optimiser leaves no {op:?} in a block"),
 
             Op::LoadGlobal { global, .. } => Held::Boxed(self.load_word(self.global(global), 0, Memory::Global)),
-            Op::StoreGlobal(global) => nothing(self.store(self.global(global), 0, boxed(0), Memory::Global)),
+            Op::StoreGlobal(global) => {
+                self.store(self.global(global), 0, boxed(0), Memory::Global);
+                nothing
+            }
             Op::NewScope(scope) => Held::Boxed(self.new_scope(scope)),
             Op::LoadSlot { scope, slot, .. } => {
                 Held::Boxed(self.load_word(self.cell(boxed(0)), scope_offset(slot), Memory::Slot(scope, slot)))
@@ -51,7 +54,8 @@ impl<'c> Translator<'_, 'c> {
             Op::StoreSlot { scope, slot, barrier } => {
                 let (cell, stored) = (self.cell(boxed(0)), boxed(1));
                 self.store(cell, scope_offset(slot), stored, Memory::Slot(scope, slot));
-                nothing(self.barrier(barrier, cell, stored))
+                self.barrier(barrier, cell, stored);
+                nothing
             }
             Op::CheckInitialized(name) => {
                 self.raise_if(self.is(boxed(0), HOLE), RuntimeFunction::ThrowUninitialized, &[text(name).into()]);
@@ -112,11 +116,15 @@ impl<'c> Translator<'_, 'c> {
 
             Op::IteratorOpen { text: iterable } => generic(RuntimeFunction::IteratorOpen, &[text(iterable).into()]),
             Op::IteratorStep => generic(RuntimeFunction::IteratorStep, &[]),
-            Op::IteratorClose { quiet } => nothing(self.close_iterator(boxed(0), quiet)),
+            Op::IteratorClose { quiet } => {
+                self.close_iterator(boxed(0), quiet);
+                nothing
+            }
 
             Op::Throw => {
                 self.store(self.unit.state(), offset_of!(State, exception), boxed(0), Memory::Exception);
-                nothing(self.guard(self.flag(false)))
+                self.guard(self.flag(false));
+                nothing
             }
             Op::Caught => {
                 let thrown = self.load_word(self.unit.state(), offset_of!(State, exception), Memory::Exception);
@@ -139,7 +147,10 @@ impl<'c> Translator<'_, 'c> {
                 let unit = self.and(self.int(held(0)), self.word(0xFFFF));
                 Held::Boxed(self.runtime(RuntimeFunction::StringFromUnit, &[unit.into()]).into_int_value())
             }
-            Op::CheckStack => nothing(self.check_stack()),
+            Op::CheckStack => {
+                self.check_stack();
+                nothing
+            }
             Op::NewFrame { resume, slots } => Held::Boxed(self.new_frame(resume, slots as usize)),
             Op::LaunchFrame(CoroutineKind::Async) => self.generic(RuntimeFunction::StartAsync, &args[..1], &[]),
             Op::LaunchFrame(CoroutineKind::Generator) => generic(RuntimeFunction::StartGenerator, &[]),
@@ -155,9 +166,13 @@ impl<'c> Translator<'_, 'c> {
             Op::StoreFrame(field) => {
                 let stored =
                     if let FrameField::Slot(_) = field { boxed(1) } else { self.resize(self.int(held(1)), 32, false) };
-                nothing(self.store(self.cell(boxed(0)), frame_offset(field), stored, Memory::Frame))
+                self.store(self.cell(boxed(0)), frame_offset(field), stored, Memory::Frame);
+                nothing
             }
-            Op::RememberFrame => nothing(self.remember_if(self.cell(boxed(0)), self.flag(true))),
+            Op::RememberFrame => {
+                self.remember_if(self.cell(boxed(0)), self.flag(true));
+                nothing
+            }
         }
     }
 
