@@ -77,6 +77,8 @@ mod dense;
 mod error;
 mod exports;
 mod function;
+#[cfg(target_env = "musl")]
+mod fused_power;
 mod heap;
 mod host;
 mod iterator;

@@ -153,5 +153,15 @@ pub fn power(base: f64, exponent: f64) -> f64 {
     if exponent.is_nan() || base.abs() == 1.0 && exponent.is_infinite() {
         return f64::NAN;
     }
-    if exponent == 2.0 { base * base } else { base.powf(exponent) }
+    if exponent == 2.0 {
+        return base * base;
+    }
+    if exponent == 0.5 && base > 0.0 {
+        return base.sqrt();
+    }
+    #[cfg(target_env = "musl")]
+    if let Some(result) = crate::fused_power::power(base, exponent) {
+        return result;
+    }
+    base.powf(exponent)
 }
