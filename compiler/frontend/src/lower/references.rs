@@ -314,13 +314,6 @@ impl<'a> Lowerer<'a, '_> {
                 self.unless_with_has(with_base, on_variable, |this, base| {
                     this.require_still_there(base, name);
                     let key = this.named_key(name);
-                    if this.context.strict {
-                        let args = [this.key_value(key), base];
-                        let is_still_there = this.emit(Op::In, &args);
-                        this.unless(is_still_there, |this| {
-                            this.throw_error(Helper::ThrowReferenceError, &format!("{name} is not defined"))
-                        });
-                    }
                     this.set_property(base, key, value);
                     value
                 });

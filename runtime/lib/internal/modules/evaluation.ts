@@ -141,6 +141,9 @@ export async function importDynamically(importer: ModuleRecord, specifier: unkno
     if (!isObject(options)) throw new TypeError("The second argument of import() must be an object");
     const attributes = options.with;
     if (attributes !== undefined && !isObject(attributes)) throw new TypeError("The 'options.with' must be an object");
+    if (Object.values(attributes ?? {}).some((value) => typeof value !== "string")) {
+      throw new TypeError("Import attribute value must be a string");
+    }
   }
   const record = lookUp(importer.imported, text);
   // Node has to read a module that is new, so the microtasks that are already queued run before it.

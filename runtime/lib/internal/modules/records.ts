@@ -94,7 +94,7 @@ export function urlOf(filename: string): string {
   return `file://${encodeURI(filename).replaceAll("#", "%23").replaceAll("?", "%3F")}`;
 }
 
-export function importMeta(record: ModuleRecord): ImportMeta {
+export function importMeta(record: ModuleRecord): object {
   if (record.own !== undefined) return record.own;
   const filename = filenameOf(record);
   const dirname = folderOf(filename);
