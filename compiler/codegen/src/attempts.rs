@@ -80,6 +80,7 @@ impl<'c> Translator<'_, 'c> {
             Attempt::NewThis { capacity } => Held::Boxed(self.new_this(boxed(0), capacity as usize)),
             Attempt::Length(container) => Held::Int(self.length(container, boxed(0))),
             Attempt::LoadElement(container) => self.load_element(container, boxed(0), self.int(args[1])),
+            Attempt::LoadNumber => self.load_number(boxed(0), self.int(args[1])),
             Attempt::StoreElement(container, barrier) => {
                 self.store_element(container, boxed(0), self.int(args[1]), args[2], barrier);
                 nothing

@@ -37,6 +37,12 @@ impl<'c> Translator<'_, 'c> {
         }
     }
 
+    pub fn load_number(&self, base: Int<'c>, index: Int<'c>) -> Held<'c> {
+        let value = self.element_or_hole(self.object_with_kind(base, kind::ARRAY), index);
+        self.guard(self.is_number(value));
+        Held::Boxed(value)
+    }
+
     pub fn store_element(
         &self,
         container: Container,
@@ -98,10 +104,14 @@ impl<'c> Translator<'_, 'c> {
         self.load_pointer(array, offset_of!(cell::Array, elements), Memory::ArrayStorage)
     }
 
-    fn present_element(&self, array: Pointer<'c>, index: Int<'c>) -> Int<'c> {
+    fn element_or_hole(&self, array: Pointer<'c>, index: Int<'c>) -> Int<'c> {
         let elements = self.elements(array);
         self.guard(self.below(index, self.array_length(array)));
-        let value = self.load_word(self.index(elements, self.int_type(64), index), 0, Memory::Element);
+        self.load_word(self.index(elements, self.int_type(64), index), 0, Memory::Element)
+    }
+
+    fn present_element(&self, array: Pointer<'c>, index: Int<'c>) -> Int<'c> {
+        let value = self.element_or_hole(array, index);
         self.guard(self.is_not(value, HOLE));
         value
     }

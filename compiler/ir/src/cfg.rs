@@ -23,8 +23,6 @@ pub struct Loop {
     pub header: Block,
     /// In reverse postorder, so the header is first.
     pub blocks: Vec<Block>,
-    /// It holds no other loop.
-    pub innermost: bool,
 }
 
 impl Cfg {
@@ -89,8 +87,7 @@ impl Cfg {
                 }
             }
             blocks.sort_by_key(|&block| self.position[block]);
-            let innermost = !blocks[1..].iter().any(|&block| self.is_header(block));
-            loops.push(Loop { header, blocks, innermost });
+            loops.push(Loop { header, blocks });
         }
         loops
     }

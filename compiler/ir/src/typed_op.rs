@@ -97,6 +97,8 @@ pub enum Attempt {
     Length(Container),
     /// `base, index`: an integer. For a string, it yields the code unit.
     LoadElement(Container),
+    /// `base, index`: an integer. An array's element, if it is a number, which also rules out a hole.
+    LoadNumber,
     /// `base, index, value`. For a typed array, the value is a number. It does not grow an array.
     StoreElement(Container, Barrier),
     /// `array, value`, for an array of the plain shape. Yields the new length.

@@ -176,6 +176,7 @@ fn attempt_arity(attempt: Attempt) -> usize {
         | Attempt::StoreField { .. }
         | Attempt::StoreCached { .. }
         | Attempt::LoadElement(_)
+        | Attempt::LoadNumber
         | Attempt::Push(_) => 2,
         Attempt::StoreElement(..) => 3,
     }

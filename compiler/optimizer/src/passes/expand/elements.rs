@@ -45,7 +45,7 @@ impl Expander<'_> {
 
     pub(super) fn load_element(&mut self, site: &mut Site) {
         let Some((container, index)) = self.indexed(site, false) else { return };
-        let element = site.attempt(Attempt::LoadElement(container), &[site.args()[0], index]);
+        let element = site.attempt(self.element_load(site, container), &[site.args()[0], index]);
         let element = if container == Container::String { site.emit(Op::StringFromUnit, &[element]) } else { element };
         site.finish(element);
     }
@@ -79,6 +79,11 @@ impl Expander<'_> {
         site.block = ended;
         let hole = site.constant(Constant::Hole);
         site.finish(hole);
+    }
+
+    fn element_load(&self, site: &Site, container: Container) -> Attempt {
+        let wants_number = container == Container::Array && self.operands.contains(&site.value);
+        if wants_number { Attempt::LoadNumber } else { Attempt::LoadElement(container) }
     }
 
     fn may_iterate_array(&self, site: &Site, value: Value) -> bool {

@@ -1,4 +1,4 @@
-//! Versions inner loops.
+//! Versions loops.
 //!
 //! The fast paths of a loop are copied twice: once for the first iteration, and once as a loop for the rest. A check
 //! that fails in either copy jumps to its slow path in the original, which finishes that iteration and comes back to
@@ -13,7 +13,7 @@ use crate::passes::ssa::promote;
 /// In instructions, before fast paths are added.
 const LARGEST_LOOP: usize = 300;
 
-/// The loops that are worth it: small inner ones that can go round without a call.
+/// The loops that are worth it: small ones that can go round without a call or an inner loop.
 pub fn choose(function: &Function, cfg: &Cfg) -> Vec<Loop> {
     let mut loops = cfg.loops();
     loops.retain(|found| {
@@ -31,8 +31,9 @@ pub fn choose(function: &Function, cfg: &Cfg) -> Vec<Loop> {
                 )
             })
         };
-        let size: usize = found.blocks.iter().map(|&block| function.blocks[block].insts.len()).sum();
-        found.innermost && size <= LARGEST_LOOP && goes_round(function, found, &fast_blocks(function, found, calls))
+        let size = |blocks: Vec<Block>| blocks.iter().map(|&block| function.blocks[block].insts.len()).sum::<usize>();
+        size(fast_blocks(function, cfg, found, |_| false)) <= LARGEST_LOOP
+            && goes_round(function, found, &fast_blocks(function, cfg, found, calls))
     });
     loops
 }
@@ -48,11 +49,13 @@ pub fn version(function: &mut Function, headers: &[Block]) {
     let mut is_copied = IdMap::filled(function.blocks.len(), false);
     with_slow_paths(function).iter().flat_map(|found| &found.blocks).for_each(|&block| is_copied[block] = true);
     demote(function, |_, home| is_copied[home]);
+    let cfg = Cfg::new(function);
+    // Outer loops first, so that the copies of an inner one already lead back to theirs.
     for found in with_slow_paths(function) {
         let suspends = |block: Block| {
             function.blocks[block].insts.iter().any(|&value| matches!(function.op(value), Op::Suspend(_)))
         };
-        let mut fast = fast_blocks(function, &found, suspends);
+        let mut fast = fast_blocks(function, &cfg, &found, suspends);
         fast.extend(landings_outside(function, &fast));
         if goes_round(function, &found, &fast) {
             copy_twice(function, found.header, &fast);
@@ -90,12 +93,13 @@ fn redirect(function: &mut Function, blocks: impl Iterator<Item = Block>, from: 
     }
 }
 
-/// The blocks that the header leads to without passing a cold or an excluded one.
-fn fast_blocks(function: &Function, found: &Loop, is_excluded: impl Fn(Block) -> bool) -> Vec<Block> {
+/// The blocks that the header leads to without passing an inner loop, or a cold or an excluded block.
+fn fast_blocks(function: &Function, cfg: &Cfg, found: &Loop, is_excluded: impl Fn(Block) -> bool) -> Vec<Block> {
     let mut reached = vec![found.header];
     let mut fast = Vec::new();
     for &block in &found.blocks {
-        if reached.contains(&block) && !function.blocks[block].cold && !is_excluded(block) {
+        let is_inner_loop = block != found.header && cfg.is_header(block);
+        if reached.contains(&block) && !function.blocks[block].cold && !is_inner_loop && !is_excluded(block) {
             fast.push(block);
             reached.extend(function.blocks[block].terminator.edges().iter().map(|edge| edge.target));
         }

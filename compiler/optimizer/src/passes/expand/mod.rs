@@ -37,6 +37,7 @@ pub fn run(program: &mut Program) {
             hints: &hints,
             loop_depths: &loop_depths,
             integers: numbers::likely_integers(function, &types, &versioned),
+            operands: numbers::likely_numbers(function, &hints),
             keys_read: properties::keys_read(function),
             callees: function
                 .body()
@@ -63,6 +64,8 @@ struct Expander<'a> {
     loop_depths: &'a IdMap<Block, u32>,
     /// Instructions to try on 32-bit integers.
     integers: FxHashSet<Value>,
+    /// Values that are about to be used as numbers.
+    operands: FxHashSet<Value>,
     /// For each object, the keys that are read from it, and where.
     keys_read: FxHashMap<Value, Vec<(Block, Key)>>,
     callees: FxHashSet<Value>,

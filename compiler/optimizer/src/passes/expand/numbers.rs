@@ -1,6 +1,8 @@
 //! Fast paths for arithmetic, comparisons and conversions.
 
-use chad_ir::{Arith, Attempt, BinaryOp, CompareOp, Constant, Function, HintBase, Loop, Op, UnaryOp, Value};
+use chad_ir::{
+    Arith, Attempt, BinaryOp, CompareOp, Constant, Function, Hint, HintBase, IdMap, Loop, Op, UnaryOp, Value,
+};
 use rustc_hash::FxHashSet;
 
 use super::Expander;
@@ -70,6 +72,18 @@ impl Expander<'_> {
 
 fn binary_of(op: Op) -> Option<BinaryOp> {
     if let Op::Binary(binary) | Op::Float(Arith::Binary(binary)) = op { Some(binary) } else { None }
+}
+
+/// The operands of arithmetic. A sum or a comparison may be of strings, so there an annotation must agree.
+pub fn likely_numbers(function: &Function, hints: &IdMap<Value, Option<Hint>>) -> FxHashSet<Value> {
+    let operands = |value: Value| {
+        function.args(value).iter().copied().filter(move |&arg| match function.op(value) {
+            Op::Binary(BinaryOp::Add) | Op::Compare(_) => hints[arg] == Some(plain(HintBase::Number)),
+            Op::Binary(_) | Op::Unary(_) | Op::ToNumeric => hints[arg] != Some(plain(HintBase::String)),
+            _ => false,
+        })
+    };
+    function.body().flat_map(operands).collect()
 }
 
 /// In the loops that get a fast copy: the arithmetic that makes indices, and the comparisons of counters with bounds.
