@@ -79,12 +79,13 @@ const FUNCTIONS: &[&str] = &[
 ];
 const PRELUDE: &str = "
 let seen = 0;
+const boxed = { valueOf() { g++; return 4; } };
 function see(value: unknown): void { if (seen++ < 200) console.log(typeof value, Object.is(value, -0) ? '-0' : String(value).slice(-40)); }
 function* counts(end: number): Generator<number> { for (let count = 0; count < end; count++) yield count; }
 class Point { x: number; y: number = $L; constructor(x: number, y: number) { this.x = x; if (y) this.y = y; } sum(more: number): number { return this.x - this.y + more; } }
 class Pair { x: $T; y: $T = $L; constructor(x: $T, y: $T) { this.x = x; this.y = this.y - y; } }
 let g: $T = $L, h: $T = $L, hidden = $L;
-const boxed = { valueOf() { g++; return 4; } }, text: $T = 'héllo wörld' + $X, later: (() => unknown)[] = [];
+const text: $T = 'héllo wörld' + $X, later: (() => unknown)[] = [];
 const list: $T = [$L, $L, $L, $L, $L, $L], typed = new $Y([$L, $L, $L, $L, $L, $L]);
 const plain: $T = { x: $L, y: $L }, point = new Point($L, $L), accessors = { y: $L, get x() { return hidden; }, set x(value) { hidden = value; h++; } };
 const objects = [plain, point, accessors, { y: $L, x: $L, z: $L }];
