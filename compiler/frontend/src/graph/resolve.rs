@@ -104,11 +104,13 @@ pub fn is_in_package(path: &Path) -> bool {
     path.components().any(|component| component.as_os_str() == "node_modules")
 }
 
+pub const NODE_APIS_HINT: &str = "docs/node.md lists the parts of Node that there are";
+
 fn built_in(specifier: &str) -> Result<Origin, Failure> {
     LibraryFile::public(specifier).map(Origin::Library).ok_or_else(|| Failure {
         code: Code::Unsupported,
         message: format!("the module '{specifier}' is not among those that chad has"),
-        hint: None,
+        hint: Some(NODE_APIS_HINT.into()),
     })
 }
 

@@ -11,6 +11,7 @@ mod emit;
 mod environment;
 mod expressions;
 mod functions;
+mod globals;
 mod literals;
 mod loops;
 mod module;

@@ -12,7 +12,7 @@ use super::declarations::{VarScan, declarations_in};
 use super::environment::{Environment, Kind, NEVER, Place, VariableIndex};
 use super::{Context, FunctionState, Linker, Lowerer, Receiver, placement};
 use crate::diagnostic::Code;
-use crate::graph::{Binding, Format, Graph, LibraryFile, ModuleId, Origin, Unbound};
+use crate::graph::{Binding, Format, Graph, ModuleId, Origin, Unbound};
 use crate::syntax::{Export, Hints, Import, has_use_strict, literal_text};
 
 /// What the loader passes to a CommonJS module.
@@ -171,17 +171,6 @@ impl<'a> Lowerer<'a, '_> {
             self.report_unbound(&import, &Unbound::Missing);
         }
         self.undefined()
-    }
-
-    /// A global that the library has is compiled in wherever its name occurs.
-    pub(super) fn link_global(&mut self, name: &str) {
-        let Some(file) = LibraryFile::global(name) else { return };
-        let module = self.linker.add_to_prelude(file.path());
-        self.linker.library_globals.insert(module, name.to_owned());
-        let user = &mut self.linker.graph.modules[self.module];
-        if matches!(user.origin, Origin::Library(_)) && !user.dependencies.contains(&module) {
-            user.dependencies.push(module);
-        }
     }
 
     fn report_unbound(&mut self, import: &Import, fault: &Unbound) {

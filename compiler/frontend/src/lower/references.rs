@@ -52,6 +52,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn named_key(&mut self, name: &str) -> PropertyKey {
+        self.link_property_as_global(name);
         PropertyKey::Fixed(Key::Name(self.intern(name)))
     }
 
@@ -173,11 +174,6 @@ impl<'a> Lowerer<'a, '_> {
 
     /// `base` is the value of the member's object.
     pub(super) fn member_of(&mut self, base: Value, member: &'a MemberExpr) -> Reference {
-        if let (Expr::Ident(object), MemberProp::Ident(name)) = (member.obj.unwrap_parens(), &member.prop)
-            && matches!(&*object.sym, "globalThis" | "global")
-        {
-            self.link_global(&name.sym);
-        }
         let target = match &member.prop {
             MemberProp::Ident(name) => Referent::Property { base, key: self.named_key(&name.sym) },
             MemberProp::Computed(computed) => Referent::Property { base, key: self.computed_key(&computed.expr) },
@@ -292,6 +288,7 @@ impl<'a> Lowerer<'a, '_> {
             _ if let Some(function) = name.strip_prefix('%') => self.library_export(DECORATORS, function),
             _ => {
                 self.link_global(name);
+                self.report_missing_global(name);
                 let name = self.intern(name);
                 self.emit(Op::GetGlobal { name, lenient }, &[])
             }

@@ -1,0 +1,58 @@
+//! Globals that are not the runtime's own: those written in TypeScript, and Node's that are missing.
+
+use swc_core::common::BytePos;
+
+use super::Lowerer;
+use crate::diagnostic::{Code, Severity};
+use crate::graph::{LibraryFile, NODE_APIS_HINT, Origin};
+
+/// The globals of Node 24 that `chad` lacks.
+const MISSING: &str = "AbortController AbortSignal Blob BroadcastChannel ByteLengthQueuingStrategy CloseEvent \
+    CompressionStream CountQueuingStrategy Crypto CryptoKey CustomEvent DOMException DecompressionStream Event \
+    EventTarget File FormData Headers MessageChannel MessageEvent MessagePort Navigator Performance PerformanceEntry \
+    PerformanceMark PerformanceMeasure PerformanceObserver PerformanceObserverEntryList PerformanceResourceTiming \
+    ReadableByteStreamController ReadableStream ReadableStreamBYOBReader ReadableStreamBYOBRequest \
+    ReadableStreamDefaultController ReadableStreamDefaultReader Request Response SubtleCrypto TextDecoderStream \
+    TextEncoderStream TransformStream TransformStreamDefaultController URL URLPattern URLSearchParams WebAssembly \
+    WebSocket WritableStream WritableStreamDefaultController WritableStreamDefaultWriter crypto fetch navigator";
+
+impl Lowerer<'_, '_> {
+    /// A global that the library has is compiled in wherever its name occurs.
+    pub(super) fn link_global(&mut self, name: &str) {
+        let Some(file) = LibraryFile::global(name) else { return };
+        let module = self.linker.add_to_prelude(file.path());
+        self.linker.library_globals.insert(module, name.to_owned());
+        let user = &mut self.linker.graph.modules[self.module];
+        if matches!(user.origin, Origin::Library(_)) && !user.dependencies.contains(&module) {
+            user.dependencies.push(module);
+        }
+    }
+
+    /// In `const { Buffer } = globalThis` or `root.Buffer`, any object may be the global one.
+    pub(super) fn link_property_as_global(&mut self, name: &str) {
+        if LibraryFile::global(name).is_some()
+            && self.linker.graph.files.source(self.module_file()).text.contains("global")
+        {
+            self.link_global(name);
+        }
+    }
+
+    /// An error in the user's own code and a warning in a package, unless the module tests for it or supplies it.
+    pub(super) fn report_missing_global(&mut self, name: &str) {
+        if !MISSING.split_ascii_whitespace().any(|missing| missing == name) {
+            return;
+        }
+        let source = self.linker.graph.files.source(self.module_file());
+        if [format!("typeof {name}"), format!("globalThis.{name}"), format!("global.{name}")]
+            .iter()
+            .any(|use_| source.text.contains(use_))
+        {
+            return;
+        }
+        let severity = if source.path.contains("node_modules/") { Severity::Warning } else { Severity::Error };
+        let position = BytePos(self.function.builder.location.offset.max(source.start));
+        let message = format!("the global '{name}' is not among those that chad has");
+        let diagnostic = self.linker.graph.files.error(Code::Unsupported, position, message);
+        (diagnostic.severity, diagnostic.hint) = (severity, NODE_APIS_HINT.into());
+    }
+}
