@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use chad_abi::cell::{self, Header, kind, shape};
 use chad_abi::program::{CacheEntry, Layout, PropertyCache, Protector, State};
-use chad_abi::value::{TAG_STRING, UNDEFINED};
+use chad_abi::value::{TAG_SPECIAL, TAG_STRING, UNDEFINED};
 use chad_ir::{Attempt, Barrier, Container, FuncId, Key, LayoutSetId, Write};
 use inkwell::IntPredicate;
 
@@ -66,6 +66,9 @@ impl<'c> Translator<'_, 'c> {
                 let slot = self.field(self.object(boxed(0)), key, layouts);
                 Held::Boxed(self.load_word(slot, 0, Memory::Property(key)))
             }
+            Attempt::LoadNumberField { key, layouts } => {
+                self.load_number(self.field(self.object(boxed(0)), key, layouts), Memory::Property(key))
+            }
             Attempt::StoreField { key, layouts, barrier } => {
                 let object = self.object(boxed(0));
                 self.store(self.field(object, key, layouts), 0, boxed(1), Memory::Property(key));
@@ -80,7 +83,7 @@ impl<'c> Translator<'_, 'c> {
             Attempt::NewThis { capacity } => Held::Boxed(self.new_this(boxed(0), capacity as usize)),
             Attempt::Length(container) => Held::Int(self.length(container, boxed(0))),
             Attempt::LoadElement(container) => self.load_element(container, boxed(0), self.int(args[1])),
-            Attempt::LoadNumber => self.load_number(boxed(0), self.int(args[1])),
+            Attempt::LoadNumber => self.number_element(boxed(0), self.int(args[1])),
             Attempt::StoreElement(container, barrier) => {
                 self.store_element(container, boxed(0), self.int(args[1]), args[2], barrier);
                 nothing
@@ -111,6 +114,14 @@ impl<'c> Translator<'_, 'c> {
         let object = self.object(value);
         self.guard(self.is(self.shape_of(object), shape.into()));
         object
+    }
+
+    /// Tests the upper half in memory and then loads a double, since moving a word into a floating-point register
+    /// is slower than loading it again.
+    pub fn load_number(&self, address: Pointer<'c>, memory: Memory) -> Held<'c> {
+        let upper = self.load_int(32, self.at(address, 4), memory);
+        self.guard(self.below(upper, self.like(upper, TAG_SPECIAL >> 32)));
+        Held::Float(self.load(self.unit.context.f64_type().into(), address, memory).into_float_value())
     }
 
     pub fn guard_intact(&self, protector: Protector) {

@@ -37,10 +37,8 @@ impl<'c> Translator<'_, 'c> {
         }
     }
 
-    pub fn load_number(&self, base: Int<'c>, index: Int<'c>) -> Held<'c> {
-        let value = self.element_or_hole(self.object_with_kind(base, kind::ARRAY), index);
-        self.guard(self.is_number(value));
-        Held::Boxed(value)
+    pub fn number_element(&self, base: Int<'c>, index: Int<'c>) -> Held<'c> {
+        self.load_number(self.element(self.object_with_kind(base, kind::ARRAY), index), Memory::Element)
     }
 
     pub fn store_element(
@@ -104,14 +102,14 @@ impl<'c> Translator<'_, 'c> {
         self.load_pointer(array, offset_of!(cell::Array, elements), Memory::ArrayStorage)
     }
 
-    fn element_or_hole(&self, array: Pointer<'c>, index: Int<'c>) -> Int<'c> {
+    fn element(&self, array: Pointer<'c>, index: Int<'c>) -> Pointer<'c> {
         let elements = self.elements(array);
         self.guard(self.below(index, self.array_length(array)));
-        self.load_word(self.index(elements, self.int_type(64), index), 0, Memory::Element)
+        self.index(elements, self.int_type(64), index)
     }
 
     fn present_element(&self, array: Pointer<'c>, index: Int<'c>) -> Int<'c> {
-        let value = self.element_or_hole(array, index);
+        let value = self.load_word(self.element(array, index), 0, Memory::Element);
         self.guard(self.is_not(value, HOLE));
         value
     }

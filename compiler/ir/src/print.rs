@@ -100,6 +100,7 @@ impl Printer<'_> {
             | Op::Define(key)
             | Op::Try(
                 Attempt::LoadField { key, .. }
+                | Attempt::LoadNumberField { key, .. }
                 | Attempt::StoreField { key, .. }
                 | Attempt::LoadCached(key)
                 | Attempt::StoreCached { key, .. },

@@ -74,6 +74,11 @@ pub enum Attempt {
         key: Key,
         layouts: LayoutSetId,
     },
+    /// The same, if the field also holds a number.
+    LoadNumberField {
+        key: Key,
+        layouts: LayoutSetId,
+    },
     /// `base, value`.
     StoreField {
         key: Key,

@@ -165,6 +165,7 @@ fn attempt_arity(attempt: Attempt) -> usize {
         | Attempt::ClosureOf(_)
         | Attempt::BuiltinMethods(_)
         | Attempt::LoadField { .. }
+        | Attempt::LoadNumberField { .. }
         | Attempt::LoadCached(_)
         | Attempt::NewThis { .. }
         | Attempt::Length(_)

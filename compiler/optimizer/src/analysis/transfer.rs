@@ -163,6 +163,7 @@ fn of_attempt(attempt: Attempt, args: &[Type]) -> Type {
         Attempt::Length(container) => base_may_be(kinds_of(container), Type::UINT32),
         Attempt::IteratedLength | Attempt::Push(_) => Type::UINT32,
         Attempt::LoadElement(container) => base_may_be(kinds_of(container), of_element(container)),
+        Attempt::LoadNumberField { .. } => Type::NUMBER,
         Attempt::LoadNumber => base_may_be(ARRAY, Type::NUMBER),
         Attempt::OpenArray => args[0].only(ARRAY),
         Attempt::Intact(_) | Attempt::StoreField { .. } | Attempt::StoreCached { .. } | Attempt::StoreElement(..) => {

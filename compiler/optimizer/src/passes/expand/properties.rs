@@ -45,7 +45,15 @@ impl Expander<'_> {
         if !self.callees.contains(&site.value)
             && let Some(layouts) = self.layouts_for(site, key)
         {
-            first_try(site, Attempt::LoadField { key, layouts });
+            let wants_number = self.operands.contains(&site.value);
+            first_try(
+                site,
+                if wants_number {
+                    Attempt::LoadNumberField { key, layouts }
+                } else {
+                    Attempt::LoadField { key, layouts }
+                },
+            );
         }
         let value = site.attempt(Attempt::LoadCached(key), &args);
         site.finish(value);
