@@ -70,6 +70,8 @@ impl<'a> Runtime<'a> {
         // Crates must be on disk before their folder can be remapped.
         run(self.cargo(&[]).args(["fetch", "--quiet", "--target", triple]))?;
         let mut flags = vec![format!("--sysroot={}", sysroot.display())];
+        // On ARM and RISC-V, LLVM would merge neighbouring statics, and the linker could then drop none of them.
+        flags.push("-Cllvm-args=-enable-global-merge=false".to_owned());
         let mut remapped: Vec<_> = rust::registry_folders().into_iter().map(|folder| (folder, "crates")).collect();
         if self.installation.identity.profile == Profile::Release {
             let own = [(self.build_folder.clone(), "build"), (self.sources.clone(), "chad")];

@@ -46,6 +46,16 @@ fn e1_every_installed_target_builds_with_an_empty_path() {
 }
 
 #[test]
+fn hello_world_is_small_on_both_cpus_and_systems() {
+    let (sandbox, targets) = (Sandbox::with(HELLO), ["x86_64-linux", "aarch64-linux", "x86_64-macos", "aarch64-macos"]);
+    build_and_check(&sandbox, &targets);
+    for target in targets {
+        let size = sandbox.read(&format!("out/main-{target}")).len();
+        assert!(size <= 400_000, "{target}: {size} bytes");
+    }
+}
+
+#[test]
 fn e2_programs_and_the_released_chad_are_static() {
     build_and_check(&Sandbox::with(HELLO), &["x86_64-linux", "aarch64-linux"]);
     binary::check(Target::host().unwrap(), &fs::read(&RELEASE.chad).unwrap()).unwrap();
