@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed={}", root.display());
     let mut files = Vec::new();
     collect(&root, &mut files)?;
-    files.sort();
+    files.sort_by(|one, other| one.as_os_str().cmp(other.as_os_str()));
     let mut table = String::from("&[\n");
     for path in files {
         writeln!(table, "({:?}, include_str!({path:?})),", path.strip_prefix(&root)?)?;

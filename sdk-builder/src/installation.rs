@@ -120,7 +120,10 @@ impl Installation {
     /// Tells one place that sources are built from apart from another.
     pub(crate) fn sources_key(&self) -> String {
         match self.sources {
-            RuntimeSources::Checkout(checkout) => format!("checkout-{}", &files::sha256(checkout.as_bytes())[..12]),
+            RuntimeSources::Checkout(checkout) => {
+                let folder = std::fs::canonicalize(checkout).unwrap_or_else(|_| checkout.into());
+                format!("checkout-{}", &files::sha256(folder.as_os_str().as_encoded_bytes())[..12])
+            }
             RuntimeSources::Embedded { .. } => "embedded".to_owned(),
         }
     }

@@ -3,6 +3,7 @@
 mod arguments;
 mod build;
 mod check;
+mod checkout;
 mod compile;
 #[cfg(test)]
 mod crash_tests;
@@ -67,7 +68,8 @@ fn main() -> ExitCode {
 }
 
 fn execute(arguments: Arguments) -> Result<()> {
-    let installation = || Installation::from_environment(RUNTIME_SOURCES, env!("CHAD_ABI_HASH"), arguments.offline);
+    let sources = checkout::choose_sources(RUNTIME_SOURCES)?;
+    let installation = || Installation::from_environment(sources, env!("CHAD_ABI_HASH"), arguments.offline);
     match &arguments.command {
         Command::Build(build) => build::command(&installation()?, build),
         Command::Run(run) => run::command(&installation()?, run),

@@ -13,6 +13,7 @@ use chad_ir::Program;
 
 pub use diagnostic::{Code, Diagnostic, Part, Severity};
 pub use files::{decode, shown_path};
+pub use graph::replace_library;
 pub use sources::{Disk, Entry, EntryKind, Sources};
 
 /// Parsing and lowering recurse over the syntax. Only the part that deep nesting touches takes memory.

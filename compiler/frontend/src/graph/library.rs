@@ -1,14 +1,30 @@
 //! The modules of `runtime/lib`, which are compiled into the programs that use them.
 
-/// Each file's path from that folder, and its text.
-const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+use std::sync::OnceLock;
+
+/// Each file's path from that folder, and its text, sorted by path.
+type Files = &'static [(&'static str, &'static str)];
+
+const EMBEDDED: Files = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+static REPLACEMENT: OnceLock<Files> = OnceLock::new();
+
+/// Puts `files` in place of the embedded library, for the rest of the process. Only the first call counts.
+pub fn replace_library(mut files: Vec<(String, String)>) {
+    files.sort();
+    REPLACEMENT
+        .get_or_init(|| Vec::from_iter(files.into_iter().map(|(path, text)| (&*path.leak(), &*text.leak()))).leak());
+}
+
+fn files() -> Files {
+    REPLACEMENT.get().unwrap_or(&EMBEDDED)
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct LibraryFile(usize);
 
 impl LibraryFile {
     pub fn at(path: &str) -> Option<Self> {
-        FILES.iter().position(|(other, _)| *other == path).map(Self)
+        files().binary_search_by_key(&path, |(other, _)| other).ok().map(Self)
     }
 
     /// The module that programs import as `node:NAME` or `chadscript/NAME`.
@@ -22,10 +38,7 @@ impl LibraryFile {
 
     /// The module whose default export is the global of this name.
     pub fn global(name: &str) -> Option<Self> {
-        FILES
-            .iter()
-            .position(|(path, _)| path.strip_prefix("globals/").and_then(|file| file.strip_suffix(".ts")) == Some(name))
-            .map(Self)
+        Self::at(&format!("globals/{name}.ts"))
     }
 
     pub fn resolve(self, specifier: &str) -> Option<Self> {
@@ -45,11 +58,11 @@ impl LibraryFile {
     }
 
     pub fn path(self) -> &'static str {
-        FILES[self.0].0
+        files()[self.0].0
     }
 
     pub fn text(self) -> &'static str {
-        FILES[self.0].1
+        files()[self.0].1
     }
 
     /// As errors and stack traces show it.

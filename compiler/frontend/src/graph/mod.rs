@@ -15,7 +15,7 @@ use swc_core::common::BytePos;
 use swc_core::ecma::ast::Stmt;
 
 pub use self::exports::{Binding, Unbound, WHOLE_EXPORTS};
-pub use self::library::LibraryFile;
+pub use self::library::{LibraryFile, replace_library};
 pub use self::resolve::NODE_APIS_HINT;
 use self::resolve::{Failure, Resolver, is_in_package};
 use crate::diagnostic::{Code, Diagnostic, Severity};

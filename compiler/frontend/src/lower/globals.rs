@@ -6,8 +6,8 @@ use super::Lowerer;
 use crate::diagnostic::{Code, Severity};
 use crate::graph::{LibraryFile, NODE_APIS_HINT, Origin};
 
-/// The globals of Node 24 that `chad` lacks.
-const MISSING: &str = "AbortController AbortSignal Blob BroadcastChannel ByteLengthQueuingStrategy CloseEvent \
+/// The globals of Node 24 that are not part of the language. One with no file in the library is missing.
+const NODE_GLOBALS: &str = "AbortController AbortSignal Blob BroadcastChannel ByteLengthQueuingStrategy CloseEvent \
     CompressionStream CountQueuingStrategy Crypto CryptoKey CustomEvent DOMException DecompressionStream Event \
     EventTarget File FormData Headers MessageChannel MessageEvent MessagePort Navigator Performance PerformanceEntry \
     PerformanceMark PerformanceMeasure PerformanceObserver PerformanceObserverEntryList PerformanceResourceTiming \
@@ -39,7 +39,7 @@ impl Lowerer<'_, '_> {
 
     /// An error in the user's own code and a warning in a package, unless the module tests for it or supplies it.
     pub(super) fn report_missing_global(&mut self, name: &str) {
-        if !MISSING.split_ascii_whitespace().any(|missing| missing == name) {
+        if !NODE_GLOBALS.split_ascii_whitespace().any(|known| known == name) || LibraryFile::global(name).is_some() {
             return;
         }
         let source = self.linker.graph.files.source(self.module_file());
