@@ -1,0 +1,1 @@
+export { AbortController as default } from "../internal/web/abort.ts";

@@ -1,0 +1,1 @@
+export { AbortSignal as default } from "../internal/web/abort.ts";

@@ -1,0 +1,1 @@
+export { CustomEvent as default } from "../internal/web/custom-event.ts";

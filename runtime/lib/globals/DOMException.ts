@@ -1,0 +1,1 @@
+export { DOMException as default } from "../internal/web/dom-exception.ts";

@@ -1,0 +1,1 @@
+export { Event as default } from "../internal/web/event.ts";

@@ -1,0 +1,1 @@
+export { EventTarget as default } from "../internal/web/event-target.ts";
