@@ -17,6 +17,8 @@ members! { HostBinding:
     "refuseRange" => Member::method(3, |args: &Args| {
         refuse(args, |name, range, actual| errors::out_of_range(name, range.into(), actual))
     }),
+    "showValue" => Member::method(1, |args: &Args| Ok(errors::shown(args.at(0)).into())),
+    "explainErrno" => Member::method(1, explain_errno),
     "isEncoding" => Member::method(1, |args: &Args| Ok(Encoding::find(args.at(0)).is_some().into())),
     "encodeText" => Member::method(2, encode),
     "decodeText" => Member::method(4, decode),
@@ -24,12 +26,17 @@ members! { HostBinding:
 
 fn find(args: &Args) -> JsResult {
     let name = args.at(0).to_js_string()?;
-    let refuse = || errors::coded("ERR_INVALID_MODULE", error!(owners::ERROR_PROTOTYPE, "No such binding: ", name));
+    let refuse = || error!(owners::ERROR_PROTOTYPE, "No such binding: ", name).with_code("ERR_INVALID_MODULE");
     owners::OPTIONAL.find_member(&name.to_utf8()).ok_or_else(refuse)
 }
 
 fn refuse(args: &Args, error: fn(&str, &str, Value) -> Throw) -> JsResult {
     Err(error(&args.at(0).to_js_string()?.to_utf8(), &args.at(1).to_js_string()?.to_utf8(), args.at(2)))
+}
+
+fn explain_errno(args: &Args) -> JsResult {
+    let (code, description) = errors::explain(args.at(0).to_number()? as i32);
+    Ok(List::from_iter([Value::from(code), description.into()]).into_array().into())
 }
 
 fn encode(args: &Args) -> JsResult {

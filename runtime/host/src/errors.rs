@@ -4,14 +4,28 @@ use chad_core::*;
 
 use crate::console;
 
-/// Gives the error being thrown a `code`.
+/// Gives the error being thrown a `code` that its stack and its text show, as those of Node's library do. The errors of
+/// Node's C++ have the property alone, which is [`Throw::with_code`].
 #[cold]
 pub fn coded(code: &str, thrown: Throw) -> Throw {
-    let error = thrown.catch();
+    let error = thrown.with_code(code).catch();
     if let Some(error) = error.as_object() {
-        error.init(key!("code"), code);
+        let plain = Value::from(error).describe();
+        if let Ok(stack) = error.get(key!("stack")).map_err(Throw::catch)
+            && let Some(stack) = stack.as_string().filter(|stack| stack.len() >= plain.len())
+        {
+            let stack = message(&[coded_heading(error).into(), stack.slice(plain.len(), stack.len()).into()]);
+            error.init_with(key!("stack"), stack, Attributes::HIDDEN);
+        }
+        let to_string = |args: &Args| Ok(coded_heading(args.this.to_object()?).into());
+        error.init_with(key!("toString"), Function::new(string!("toString"), 0, &[], to_string), Attributes::HIDDEN);
     }
     throw(error)
+}
+
+fn coded_heading(error: Object) -> JsString {
+    let part = |key| Piece::from(error.get_data(key).unwrap_or_default());
+    message(&[part(key!("name")), " [".into(), part(key!("code")), "]: ".into(), part(key!("message"))])
 }
 
 /// An `Error` with a `name` of its own.
@@ -46,7 +60,7 @@ pub fn out_of_range(name: &str, range: JsString, actual: Value) -> Throw {
     coded("ERR_OUT_OF_RANGE", thrown)
 }
 
-fn shown(value: Value) -> JsString {
+pub(crate) fn shown(value: Value) -> JsString {
     console::inspect(value, None, &[]).unwrap_or_else(|_| value.describe())
 }
 
@@ -147,7 +161,7 @@ error_numbers! {
     EXDEV "cross-device link not permitted",
 }
 
-fn explain(errno: i32) -> (&'static str, &'static str) {
+pub(crate) fn explain(errno: i32) -> (&'static str, &'static str) {
     ERROR_NUMBERS.iter().find(|row| row.0 == errno).map_or(("UNKNOWN", "unknown error"), |row| (row.1, row.2))
 }
 

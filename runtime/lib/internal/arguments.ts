@@ -4,9 +4,7 @@ import { binding, type HostBinding } from "./bindings.ts";
 
 export const host: HostBinding = binding("hostBinding");
 
-export function withCode<E extends Error>(code: string, error: E): E & { code: string } {
-  return Object.assign(error, { code });
-}
+export { withCode } from "./errors.ts";
 
 export function requireString(value: unknown, name: string): string {
   return typeof value === "string" ? value : host.refuseType(name, "of type string", value);

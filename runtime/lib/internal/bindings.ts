@@ -9,6 +9,9 @@ export interface HostBinding {
   refuseType(name: string, expected: string, actual: unknown): never;
   refuseValue(name: string, reason: string, actual: unknown): never;
   refuseRange(name: string, range: string, actual: unknown): never;
+  /** The value as `console.log` shows it inside an array. */
+  showValue(value: unknown): string;
+  explainErrno(errno: number): [code: string, description: string];
   isEncoding(name: unknown): boolean;
   encodeText(text: string, encoding: unknown): Uint8Array<ArrayBuffer>;
   decodeText(bytes: Uint8Array, encoding: unknown, start: number, end: number): string;
