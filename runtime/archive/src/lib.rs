@@ -8,6 +8,7 @@ use chad_bigint as _;
 use chad_buffers as _;
 use chad_clone as _;
 use chad_collections as _;
+use chad_compress as _;
 use chad_date as _;
 use chad_encoding as _;
 use chad_files as _;
