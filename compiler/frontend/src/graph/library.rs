@@ -41,6 +41,13 @@ impl LibraryFile {
         Self::at(&format!("globals/{name}.ts"))
     }
 
+    /// Each module in `additions/`, with the names that must all occur in a program for it to be compiled in.
+    pub fn additions() -> impl Iterator<Item = (Self, impl Iterator<Item = &'static str>)> {
+        files().iter().enumerate().filter_map(|(index, (path, _))| {
+            Some((Self(index), path.strip_prefix("additions/")?.strip_suffix(".ts")?.split('+')))
+        })
+    }
+
     pub fn resolve(self, specifier: &str) -> Option<Self> {
         if !specifier.starts_with('.') {
             return Self::public(specifier);

@@ -16,8 +16,8 @@ use swc_core::ecma::ast::Stmt;
 
 pub use self::exports::{Binding, Unbound, WHOLE_EXPORTS};
 pub use self::library::{LibraryFile, replace_library};
-pub use self::resolve::NODE_APIS_HINT;
-use self::resolve::{Failure, Resolver, is_in_package};
+use self::resolve::{Failure, Resolver};
+pub use self::resolve::{NODE_APIS_HINT, is_in_package};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::files::{Files, MAX_SOURCE_BYTES, decode};
 use crate::sources::{EntryKind, Sources, reason};

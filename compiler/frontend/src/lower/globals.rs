@@ -1,10 +1,11 @@
 //! Globals that are not the runtime's own: those written in TypeScript, and Node's that are missing.
 
+use chad_ir::{Op, Test, Value};
 use swc_core::common::BytePos;
 
-use super::Lowerer;
+use super::{Linker, Lowerer};
 use crate::diagnostic::{Code, Severity};
-use crate::graph::{LibraryFile, NODE_APIS_HINT, Origin};
+use crate::graph::{Graph, LibraryFile, NODE_APIS_HINT, Origin, is_in_package};
 
 /// The globals of Node 24 that are not part of the language. One with no file in the library is missing.
 const NODE_GLOBALS: &str = "AbortController AbortSignal Blob BroadcastChannel ByteLengthQueuingStrategy CloseEvent \
@@ -16,10 +17,41 @@ const NODE_GLOBALS: &str = "AbortController AbortSignal Blob BroadcastChannel By
     TextEncoderStream TransformStream TransformStreamDefaultController URL URLPattern URLSearchParams WebAssembly \
     WebSocket WritableStream WritableStreamDefaultController WritableStreamDefaultWriter crypto fetch navigator";
 
+/// Globals that Node lacks. Packages test for such names to tell where they run, so only the user's code has them.
+const CHADSCRIPT_GLOBALS: &str =
+    "assert child_process describe execSync fs httpServe os path runEventLoop sqlite test tty";
+
+fn is_chadscript_global(name: &str) -> bool {
+    CHADSCRIPT_GLOBALS.split_ascii_whitespace().any(|known| known == name)
+}
+
+impl Linker<'_> {
+    pub(super) fn link_additions(&mut self) {
+        for (file, mut names) in LibraryFile::additions() {
+            if names.all(|name| self.program.strings.find(name).is_some()) {
+                self.add_to_prelude(file.path());
+            }
+        }
+    }
+}
+
 impl Lowerer<'_, '_> {
+    /// It is no property of the global object, and gives way to one that the program has put there.
+    pub(super) fn chadscript_global(&mut self, name: &str) -> Option<Value> {
+        let file = LibraryFile::global(name).filter(|_| is_chadscript_global(name))?;
+        let Origin::File(path) = &self.linker.graph.modules[self.module].origin else { return None };
+        if self.module != Graph::ENTRY && is_in_package(path) {
+            return None;
+        }
+        let lookup = Op::GetGlobal { name: self.intern(name), lenient: true };
+        let own = self.emit(lookup, &[]);
+        let absent = self.test(Test::Undefined, own);
+        Some(self.select(absent, |this| this.library_export(file.path(), "default"), |_| own))
+    }
+
     /// A global that the library has is compiled in wherever its name occurs.
     pub(super) fn link_global(&mut self, name: &str) {
-        let Some(file) = LibraryFile::global(name) else { return };
+        let Some(file) = LibraryFile::global(name).filter(|_| !is_chadscript_global(name)) else { return };
         let module = self.linker.add_to_prelude(file.path());
         self.linker.library_globals.insert(module, name.to_owned());
         let user = &mut self.linker.graph.modules[self.module];

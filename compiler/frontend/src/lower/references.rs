@@ -286,6 +286,7 @@ impl<'a> Lowerer<'a, '_> {
             "NaN" => self.number(f64::NAN),
             "Infinity" => self.number(f64::INFINITY),
             _ if let Some(function) = name.strip_prefix('%') => self.library_export(DECORATORS, function),
+            _ if let Some(value) = self.chadscript_global(name) => value,
             _ => {
                 self.link_global(name);
                 self.report_missing_global(name);

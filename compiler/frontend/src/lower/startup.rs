@@ -112,6 +112,7 @@ impl Linker<'_> {
     /// Lowering a module may add to the prelude and to what is wanted, so it goes on until nothing is new.
     fn lower_reachable(&mut self) -> Vec<ModuleId> {
         loop {
+            self.link_additions();
             let roots: Vec<ModuleId> = self.prelude.iter().copied().chain([Graph::ENTRY]).collect();
             let reachable = self.graph.post_order(&roots, |id| {
                 let inner = if let Format::View(inner) = self.graph.modules[id].format { Some(inner) } else { None };
