@@ -1,0 +1,1 @@
+export { ByteLengthQueuingStrategy as default } from "../internal/web/streams/strategies.ts";

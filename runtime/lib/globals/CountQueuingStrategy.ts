@@ -1,0 +1,1 @@
+export { CountQueuingStrategy as default } from "../internal/web/streams/strategies.ts";

@@ -1,0 +1,1 @@
+export { ReadableByteStreamController as default } from "../internal/web/streams/controllers.ts";

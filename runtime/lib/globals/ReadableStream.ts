@@ -1,0 +1,1 @@
+export { ReadableStream as default } from "../internal/web/streams/readable.ts";

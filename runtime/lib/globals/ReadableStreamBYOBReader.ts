@@ -1,0 +1,1 @@
+export { ReadableStreamBYOBReader as default } from "../internal/web/streams/readable.ts";

@@ -1,0 +1,1 @@
+export { ReadableStreamBYOBRequest as default } from "../internal/web/streams/controllers.ts";

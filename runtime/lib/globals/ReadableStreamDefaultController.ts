@@ -1,0 +1,1 @@
+export { ReadableStreamDefaultController as default } from "../internal/web/streams/controllers.ts";

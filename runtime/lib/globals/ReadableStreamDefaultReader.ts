@@ -1,0 +1,1 @@
+export { ReadableStreamDefaultReader as default } from "../internal/web/streams/readable.ts";

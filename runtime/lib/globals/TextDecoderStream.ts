@@ -1,0 +1,1 @@
+export { TextDecoderStream as default } from "../internal/web/streams/text.ts";

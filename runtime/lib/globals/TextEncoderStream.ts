@@ -1,0 +1,1 @@
+export { TextEncoderStream as default } from "../internal/web/streams/text.ts";

@@ -1,0 +1,1 @@
+export { TransformStream as default } from "../internal/web/streams/transform.ts";

@@ -1,0 +1,1 @@
+export { TransformStreamDefaultController as default } from "../internal/web/streams/transform.ts";

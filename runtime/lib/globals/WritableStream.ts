@@ -1,0 +1,1 @@
+export { WritableStream as default } from "../internal/web/streams/writable.ts";

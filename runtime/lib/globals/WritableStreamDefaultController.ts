@@ -1,0 +1,1 @@
+export { WritableStreamDefaultController as default } from "../internal/web/streams/writable.ts";

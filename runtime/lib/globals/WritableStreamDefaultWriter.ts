@@ -1,0 +1,1 @@
+export { WritableStreamDefaultWriter as default } from "../internal/web/streams/writable.ts";
