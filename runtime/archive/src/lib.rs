@@ -21,6 +21,7 @@ use chad_number as _;
 use chad_objects as _;
 use chad_regexp as _;
 use chad_string as _;
+use chad_url as _;
 
 #[unsafe(no_mangle)]
 extern "C" fn main(_count: i32, arguments: *const *const std::ffi::c_char) -> i32 {

@@ -1,0 +1,1 @@
+export { URL as default } from "../internal/url/url.ts";

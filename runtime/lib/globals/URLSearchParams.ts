@@ -1,0 +1,1 @@
+export { URLSearchParams as default } from "../internal/url/search-params.ts";
