@@ -50,7 +50,8 @@ pub fn invalid_type(name: &str, expected: &str, actual: Value) -> Throw {
 /// `reason` is such as "is invalid".
 #[cold]
 pub fn invalid_value(name: &str, reason: &str, actual: Value) -> Throw {
-    coded("ERR_INVALID_ARG_VALUE", type_error!("The argument '", name, "' ", reason, ". Received ", shown(actual)))
+    let kind = if name.contains('.') { "The property '" } else { "The argument '" };
+    coded("ERR_INVALID_ARG_VALUE", type_error!(kind, name, "' ", reason, ". Received ", shown(actual)))
 }
 
 /// `range` is such as "an integer".

@@ -7,7 +7,8 @@ use chad_tasks::{Promise, PromiseState};
 
 use crate::Inspector;
 use crate::layout::Frame;
-use crate::text::{Hex, Style, Text, plural};
+use crate::style::Style;
+use crate::text::{Hex, Text, plural};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Contents {
@@ -85,7 +86,7 @@ impl Inspector {
     }
 
     fn slot_text(&self, name: &str, value: &Text) -> Text {
-        text![self.styled(text!["[", name, "]"], Style::String), ": ", value]
+        text![self.styled(text!["[", name, "]"], Style::STRING), ": ", value]
     }
 
     /// An internal slot, shown as a hidden property.
@@ -104,7 +105,7 @@ impl Inspector {
                 continue;
             }
             let holes = next_element(array, index, &mut sparse_keys)?.unwrap_or(length).min(length) - index;
-            entries.push(self.styled(text!["<", holes, " empty item", plural(holes), ">"], Style::Undefined));
+            entries.push(self.styled(text!["<", holes, " empty item", plural(holes), ">"], Style::UNDEFINED));
             index += holes;
         }
         note_more(&mut entries, length - index);

@@ -15,13 +15,16 @@ mod options;
 mod primitive;
 mod property;
 mod stack;
+mod style;
+mod util;
 
 use chad_core::{
     Args, Function, JsResult, List, Member, Object, StaticKey, StaticRoot, Value, check_stack, key, members, string,
 };
 
 use self::options::Options;
-use self::text::{Style, Text};
+use self::style::Style;
+use self::text::Text;
 
 static CUSTOM: StaticKey = StaticKey::registered("nodejs.util.inspect.custom");
 
@@ -32,7 +35,7 @@ fn inspect_function() -> Value {
     static FUNCTION: StaticRoot = StaticRoot::new();
     FUNCTION.get_or_init(|| {
         let function = Function::new(string!("inspect"), 2, &[], |args: &Args| {
-            Inspector::new(Options::read(args.at(1))?).value(args.at(0), 0)?.to_value()
+            Inspector::new(Options::read(args.rest(1))?).value(args.at(0), 0)?.to_value()
         });
         function.init(key!("custom"), CUSTOM.value());
         function.into()
@@ -75,7 +78,7 @@ impl Inspector {
     }
 
     fn special(&self, text: &str) -> Text {
-        self.styled(text![text], Style::Special)
+        self.styled(text![text], Style::SPECIAL)
     }
 
     /// Formats a value that lies further in.
@@ -105,7 +108,7 @@ impl Inspector {
         if self.label(object).is_none() {
             self.circular.push(object.into());
         }
-        Ok(self.styled(text!["[Circular *", self.label(object).unwrap_or(0), "]"], Style::Special))
+        Ok(self.styled(text!["[Circular *", self.label(object).unwrap_or(0), "]"], Style::SPECIAL))
     }
 
     fn label(&self, object: Object) -> Option<usize> {

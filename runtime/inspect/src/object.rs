@@ -9,7 +9,8 @@ use crate::contents::Contents;
 use crate::layout::Frame;
 use crate::names::{Names, internal_name};
 use crate::options::Compact;
-use crate::text::{Style, Text};
+use crate::style::Style;
+use crate::text::Text;
 
 /// An object before any value inside it is formatted.
 pub struct Outline {
@@ -63,7 +64,7 @@ impl Inspector {
         if self.is_too_deep(level) {
             let heading = names.general_heading(object);
             return Ok(
-                self.styled(if names.class.is_some() { text!["[", heading, "]"] } else { heading }, Style::Special)
+                self.styled(if names.class.is_some() { text!["[", heading, "]"] } else { heading }, Style::SPECIAL)
             );
         }
 
@@ -81,7 +82,7 @@ impl Inspector {
 
         if let Some(label) = self.label(object) {
             let place = if self.options.compact == Compact::Dense { &mut frame.opening } else { &mut frame.base };
-            let reference = self.styled(text!["<ref *", label, ">"], Style::Special);
+            let reference = self.styled(text!["<ref *", label, ">"], Style::SPECIAL);
             *place = text![reference, if place.is_empty() { "" } else { " " }, *place];
         }
         if self.options.sorted.to_boolean() {
@@ -103,7 +104,7 @@ impl Inspector {
         }
         check_stack()?;
         let text = text!["[", heading, ": Inspection interrupted prematurely. Maximum call stack size exceeded.]"];
-        Ok(self.styled(text, Style::Special))
+        Ok(self.styled(text, Style::SPECIAL))
     }
 
     fn entries(&mut self, object: Object, contents: Contents, keys: &[Key], level: usize) -> JsResult<Vec<Text>> {
@@ -145,7 +146,7 @@ impl Inspector {
 
         if object.is_callable() {
             let base = self.function_base(object, names)?;
-            return Ok(Outline::based(base.clone(), self.styled(base, Style::Special), keys));
+            return Ok(Outline::based(base.clone(), self.styled(base, Style::SPECIAL), keys));
         }
         if names.class_is("Object") {
             let heading = match kind {
@@ -157,8 +158,8 @@ impl Inspector {
         }
         if let ("RegExp" | "Date", Some([first, second])) = (kind, object.reveal()) {
             let (value, style) = match kind {
-                "Date" => (text![first.to_js_string()?], Style::Date),
-                _ => (text!["/", first.to_js_string()?, "/", second.to_js_string()?], Style::RegExp),
+                "Date" => (text![first.to_js_string()?], Style::DATE),
+                _ => (text!["/", first.to_js_string()?, "/", second.to_js_string()?], Style::REGEXP),
             };
             let heading = names.heading(&text![kind], None);
             let base = if heading.is(kind) { value } else { text![heading, " ", value] };
@@ -222,12 +223,12 @@ impl Inspector {
     /// As in `[Number: 1]`.
     fn boxed_base(&mut self, primitive: Value, names: &Names) -> JsResult<(Text, Style)> {
         let (kind, style) = match primitive.unpack() {
-            Unpacked::String(_) => ("String", Style::String),
-            Unpacked::Symbol(_) => ("Symbol", Style::String),
-            Unpacked::BigInt(_) => ("BigInt", Style::Number),
-            Unpacked::Boolean(_) => ("Boolean", Style::Number),
+            Unpacked::String(_) => ("String", Style::STRING),
+            Unpacked::Symbol(_) => ("Symbol", Style::SYMBOL),
+            Unpacked::BigInt(_) => ("BigInt", Style::BIGINT),
+            Unpacked::Boolean(_) => ("Boolean", Style::BOOLEAN),
             Unpacked::Number(_) | Unpacked::Undefined | Unpacked::Null | Unpacked::Object(_) => {
-                ("Number", Style::Number)
+                ("Number", Style::NUMBER)
             }
         };
         let class = match &names.class {

@@ -1,8 +1,8 @@
 //! The options of `util.inspect`.
 
-use chad_core::{Args, JsResult, Key, Object, SharedFunction, Value, key};
+use chad_core::{Args, JsResult, Key, Object, SharedFunction, StaticRoot, Value, key};
 
-use crate::text::Style;
+use crate::style::Style;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Compact {
@@ -30,13 +30,16 @@ pub struct Options {
     pub numeric_separator: bool,
     /// What the program passed, which is passed on to custom methods.
     given: Option<Object>,
+    is_depth_null: bool,
 }
 
 const fn number(number: f64) -> Value {
     Value::number(number)
 }
 
-fn defaults() -> [(&'static str, Value); 12] {
+type Settings = [(&'static str, Value); 12];
+
+pub fn defaults() -> Settings {
     [
         ("showHidden", Value::FALSE),
         ("depth", number(2.0)),
@@ -53,6 +56,24 @@ fn defaults() -> [(&'static str, Value); 12] {
     ]
 }
 
+/// With what the program has changed in `inspect.defaultOptions`.
+fn current_defaults() -> JsResult<Settings> {
+    let mut settings = defaults();
+    overlay(&mut settings, DEFAULT_OPTIONS.get())?;
+    Ok(settings)
+}
+
+fn overlay(settings: &mut Settings, given: Value) -> JsResult<()> {
+    let Some(object) = given.as_object() else { return Ok(()) };
+    for (name, value) in settings {
+        if object.has_enumerable(Key::from(*name))? {
+            *value = object.get(Key::from(*name))?;
+        }
+    }
+    Ok(())
+}
+
+pub static DEFAULT_OPTIONS: StaticRoot = StaticRoot::new();
 static PLAIN: SharedFunction = SharedFunction::new("stylizeNoColor", 1, |args: &Args| Ok(args.at(0)));
 static COLORED: SharedFunction =
     SharedFunction::new("stylizeWithColor", 2, |args: &Args| match args.at(1).as_string().and_then(Style::named) {
@@ -66,19 +87,20 @@ fn limit(value: Value) -> JsResult<f64> {
 }
 
 impl Options {
-    pub fn read(given: Value) -> JsResult<Self> {
-        let mut settings = defaults();
-        if let Some(object) = given.as_object() {
-            for (name, value) in &mut settings {
-                if object.has_enumerable(Key::from(*name))? {
-                    *value = object.get(Key::from(*name))?;
-                }
+    /// From an object, or from the older `showHidden, depth, colors`.
+    pub fn read(arguments: &[Value]) -> JsResult<Self> {
+        let given = arguments.first().copied().unwrap_or_default();
+        let mut settings = current_defaults()?;
+        for (setting, &value) in settings.iter_mut().zip(arguments) {
+            if !value.is_undefined() && !value.is_object() {
+                setting.1 = value;
             }
         }
+        overlay(&mut settings, given)?;
         let [show_hidden, depth, colors, custom, show_proxy, items, units, width, compact, sorted, getters, separator] =
             settings.map(|(_, value)| value);
         Ok(Self {
-            show_hidden: show_hidden.to_boolean() || given == Value::TRUE,
+            show_hidden: show_hidden.to_boolean(),
             depth: limit(depth)?,
             colors: colors.to_boolean(),
             custom_inspect: custom.to_boolean(),
@@ -94,20 +116,21 @@ impl Options {
             getters,
             numeric_separator: separator.to_boolean(),
             given: given.as_object(),
+            is_depth_null: depth == Value::NULL,
         })
     }
 
     /// The `depth` that is left at this level.
     pub fn depth_below(&self, level: usize) -> Value {
-        let is_null = self.given.and_then(|given| given.get_own_data(key!("depth"))) == Some(Value::NULL);
-        if is_null { Value::NULL } else { (self.depth - level as f64).into() }
+        if self.is_depth_null { Value::NULL } else { (self.depth - level as f64).into() }
     }
 
     /// The options as a custom method gets them.
     pub fn to_object(self) -> JsResult<Object> {
         let object = Object::new();
         object.init(key!("stylize"), if self.colors { COLORED.value() } else { PLAIN.value() });
-        defaults().into_iter().for_each(|(name, value)| object.init(name.into(), value));
+        current_defaults()?.into_iter().for_each(|(name, value)| object.init(name.into(), value));
+        object.define(key!("colors"), Value::from(self.colors))?;
         if let Some(given) = self.given {
             for &key in given.enumerable_keys()?.iter().filter(|&&key| key != key!("stylize")) {
                 object.define(key, given.get(key)?)?;

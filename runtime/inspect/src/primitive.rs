@@ -4,7 +4,8 @@ use chad_core::{JsResult, JsString, Symbol, Unpacked, Value};
 
 use crate::Inspector;
 use crate::options::Compact;
-use crate::text::{Hex, NEWLINE, Spaces, Style, Text, find_ascii, plural};
+use crate::style::Style;
+use crate::text::{Hex, NEWLINE, Spaces, Text, find_ascii, plural};
 
 /// A string that is no longer is never split at its line ends.
 const MIN_SPLIT_LENGTH: usize = 16;
@@ -13,13 +14,13 @@ impl Inspector {
     pub(crate) fn primitive(&self, value: Value) -> JsResult<Text> {
         let (text, style) = match value.unpack() {
             Unpacked::String(string) => return Ok(self.string(string)),
-            Unpacked::Number(number) if number == 0.0 && number.is_sign_negative() => (text!["-0"], Style::Number),
-            Unpacked::Number(number) => (self.separate_digits(text![number]), Style::Number),
-            Unpacked::BigInt(_) => (text![self.separate_digits(text![value.to_js_string()?]), "n"], Style::Number),
-            Unpacked::Boolean(truth) => (text![if truth { "true" } else { "false" }], Style::Number),
-            Unpacked::Symbol(symbol) => (symbol_text(symbol), Style::String),
-            Unpacked::Null => (text!["null"], Style::Null),
-            Unpacked::Undefined | Unpacked::Object(_) => (text!["undefined"], Style::Undefined),
+            Unpacked::Number(number) if number == 0.0 && number.is_sign_negative() => (text!["-0"], Style::NUMBER),
+            Unpacked::Number(number) => (self.separate_digits(text![number]), Style::NUMBER),
+            Unpacked::BigInt(_) => (text![self.separate_digits(text![value.to_js_string()?]), "n"], Style::BIGINT),
+            Unpacked::Boolean(truth) => (text![if truth { "true" } else { "false" }], Style::BOOLEAN),
+            Unpacked::Symbol(symbol) => (symbol_text(symbol), Style::SYMBOL),
+            Unpacked::Null => (text!["null"], Style::NULL),
+            Unpacked::Undefined | Unpacked::Object(_) => (text!["undefined"], Style::UNDEFINED),
         };
         Ok(self.styled(text, style))
     }
@@ -31,10 +32,10 @@ impl Inspector {
             self.options.compact != Compact::Dense && shown.len() > MIN_SPLIT_LENGTH && shown.len() as f64 > room;
         let mut text = if splits {
             let lines =
-                shown.split_inclusive(|&unit| unit == NEWLINE).map(|line| self.styled(quote(line), Style::String));
+                shown.split_inclusive(|&unit| unit == NEWLINE).map(|line| self.styled(quote(line), Style::STRING));
             Text::join(&lines.collect::<Vec<_>>(), &text![" +\n", Spaces(self.indentation + 2)])
         } else {
-            self.styled(quote(&shown), Style::String)
+            self.styled(quote(&shown), Style::STRING)
         };
         let hidden = string.len() - shown.len();
         if hidden > 0 {

@@ -7,7 +7,8 @@ use crate::names::{attempt, own_constructor};
 use crate::object::is_namespace;
 use crate::options::Compact;
 use crate::primitive::{escape, quote, symbol_text};
-use crate::text::{Spaces, Style, Text};
+use crate::style::Style;
+use crate::text::{Spaces, Text};
 
 /// How many prototypes `showHidden` looks into.
 const MAX_PROTOTYPES: usize = 3;
@@ -46,12 +47,12 @@ impl Inspector {
 
     fn key(&self, key: Key) -> Text {
         if let Some(symbol) = key.as_symbol() {
-            return self.styled(escape(&symbol_text(symbol), true), Style::String);
+            return self.styled(escape(&symbol_text(symbol), true), Style::SYMBOL);
         }
         match key.to_js_string().map(|name| text![name]).unwrap_or_default() {
             name if name.is("__proto__") => text!["['__proto__']"],
             name if is_identifier(&name) => name,
-            name => self.styled(quote(&name), Style::String),
+            name => self.styled(quote(&name), Style::STRING),
         }
     }
 
@@ -78,7 +79,7 @@ impl Inspector {
             None => self.options.getters == Value::TRUE,
         };
         let (closed, open) =
-            (self.styled(text![label, "]"], Style::Special), self.styled(text![label, ":"], Style::Special));
+            (self.styled(text![label, "]"], Style::SPECIAL), self.styled(text![label, ":"], Style::SPECIAL));
         if !calls {
             return Ok(closed);
         }

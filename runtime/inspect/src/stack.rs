@@ -1,7 +1,8 @@
 //! Makes the frames of a stack shorter and easier to read.
 
 use crate::Inspector;
-use crate::text::{Style, Text, find_ascii};
+use crate::style::Style;
+use crate::text::{Text, find_ascii};
 
 /// Fewer frames in common with the cause are all shown.
 const MIN_SHARED: usize = 4;
@@ -18,7 +19,7 @@ impl Inspector {
             let shared = frames[start..].iter().zip(&cause[place..]).take_while(|(own, other)| own == other).count();
             if shared >= MIN_SHARED {
                 let note = text!["    ... ", shared - 2, " lines matching cause stack trace ..."];
-                frames[start + 1] = self.styled(note, Style::Undefined);
+                frames[start + 1] = self.styled(note, Style::UNDEFINED);
                 frames.drain(start + 2..start + shared - 1);
                 return;
             }
@@ -44,7 +45,7 @@ impl Inspector {
                     _ => text![best, " lines ", times, " times..."],
                 };
                 let note = text!["    ... collapsed ", times * best, " duplicate lines matching above ", above];
-                frames[start + best] = self.styled(note, Style::Undefined);
+                frames[start + best] = self.styled(note, Style::UNDEFINED);
                 frames.drain(start + best + 1..start + best * (times + 1));
                 start += best;
             }
@@ -56,13 +57,13 @@ impl Inspector {
 /// Dims a frame of the runtime's library, and underlines the names of packages.
 pub fn highlight(frame: &[u16]) -> Text {
     if find_ascii(frame, " (node:").or_else(|| find_ascii(frame, "at node:")).is_some() {
-        return Style::Undefined.apply(frame);
+        return Style::UNDEFINED.apply(frame);
     }
     let (marker, mut rest, mut text) = ("/node_modules/", frame, Text::default());
     while let Some(start) = find_ascii(rest, marker).map(|start| start + marker.len()) {
         let mut slashes = (start..rest.len()).filter(|&index| rest[index] == b'/'.into());
         let end = slashes.nth(usize::from(rest.get(start) == Some(&b'@'.into()))).unwrap_or(rest.len());
-        text.push(text![&rest[..start], Style::Module.apply(&rest[start..end])]);
+        text.push(text![&rest[..start], Style::MODULE.apply(&rest[start..end])]);
         rest = &rest[end..];
     }
     text![text, rest]

@@ -11,6 +11,7 @@ export interface HostBinding {
   refuseRange(name: string, range: string, actual: unknown): never;
   /** The value as `console.log` shows it inside an array. */
   showValue(value: unknown): string;
+  formatValues(options: object | undefined, ...values: unknown[]): string;
   explainErrno(errno: number): [code: string, description: string];
   isEncoding(name: unknown): boolean;
   encodeText(text: string, encoding: unknown): Uint8Array<ArrayBuffer>;

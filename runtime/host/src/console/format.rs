@@ -3,20 +3,67 @@
 use chad_core::*;
 
 use super::inspect;
+use super::values::inspect_with;
 use crate::output::Stream;
 
 const PERCENT: u16 = b'%' as u16;
 
-/// As `util.format`, in colour if it is meant for a stream that has them.
-pub fn format(values: &[Value], stream: Option<Stream>) -> JsResult<JsString> {
-    let show = |value: Value| value.as_string().map_or_else(|| inspect(value, stream, &[]), Ok);
+/// How values are shown, with `more` options that a specifier asks for.
+pub trait Look: Copy {
+    fn show(self, value: Value, more: &[(Key, Value)]) -> JsResult<JsString>;
+    fn show_plain(self, value: Value, more: &[(Key, Value)]) -> JsResult<JsString>;
+}
+
+/// In colour if it is meant for a stream that has them.
+impl Look for Option<Stream> {
+    fn show(self, value: Value, more: &[(Key, Value)]) -> JsResult<JsString> {
+        inspect(value, self, more)
+    }
+
+    fn show_plain(self, value: Value, more: &[(Key, Value)]) -> JsResult<JsString> {
+        inspect(value, None, more)
+    }
+}
+
+/// The options that a program gave, if any.
+#[derive(Clone, Copy)]
+struct Given(Value);
+
+impl Given {
+    fn with(self, more: &[(Key, Value)]) -> JsResult<Object> {
+        let options = Object::new();
+        options.copy_data_properties(self.0, &[])?;
+        more.iter().try_for_each(|&(key, value)| options.define(key, value))?;
+        Ok(options)
+    }
+}
+
+impl Look for Given {
+    fn show(self, value: Value, more: &[(Key, Value)]) -> JsResult<JsString> {
+        inspect_with(value, self.with(more)?)
+    }
+
+    fn show_plain(self, value: Value, more: &[(Key, Value)]) -> JsResult<JsString> {
+        let options = self.with(more)?;
+        options.define(key!("colors"), Value::FALSE)?;
+        inspect_with(value, options)
+    }
+}
+
+members! { HostBinding:
+    "formatValues" => Member::method(1, |args: &Args| format(args.rest(1), Given(args.at(0))).map(Value::from)),
+}
+
+/// As `util.format`.
+pub fn format(values: &[Value], look: impl Look) -> JsResult<JsString> {
+    let show = |value: Value| value.as_string().map_or_else(|| look.show(value, &[]), Ok);
     let Some((&first, mut rest)) = values.split_first() else { return Ok(JsString::empty()) };
     if rest.is_empty() {
         return show(first);
     }
     let mut result = StringBuilder::new();
     match first.as_string() {
-        Some(template) => rest = fill_in(template, rest, stream, &mut result)?,
+        Some(template) => rest = fill_in(template, rest, look, &mut result)?,
         None => result.push_string(show(first)?),
     }
     for &value in rest {
@@ -30,7 +77,7 @@ pub fn format(values: &[Value], stream: Option<Stream>) -> JsResult<JsString> {
 fn fill_in<'a>(
     template: JsString,
     mut values: &'a [Value],
-    stream: Option<Stream>,
+    look: impl Look,
     result: &mut StringBuilder,
 ) -> JsResult<&'a [Value]> {
     let (units, mut copied, mut index) = (template.units(), 0, 0);
@@ -41,7 +88,7 @@ fn fill_in<'a>(
         }
         let replacement = match (u8::try_from(specifier), values) {
             (Ok(b'%'), _) => Some(string!("%")),
-            (Ok(letter), [value, rest @ ..]) => convert(letter, *value, stream)?.inspect(|_| values = rest),
+            (Ok(letter), [value, rest @ ..]) => convert(letter, *value, look)?.inspect(|_| values = rest),
             _ => None,
         };
         if let Some(replacement) = replacement {
@@ -57,12 +104,12 @@ fn fill_in<'a>(
 
 /// `None` if the letter is no specifier.
 #[inline(never)]
-fn convert(letter: u8, value: Value, stream: Option<Stream>) -> JsResult<Option<JsString>> {
-    let plain = |value: Value| inspect(value, None, &[]);
+fn convert(letter: u8, value: Value, look: impl Look) -> JsResult<Option<JsString>> {
+    let plain = |value: Value| look.show_plain(value, &[]);
     Ok(Some(match letter {
         b's' => match value.as_object() {
             Some(object) if !object.is_callable() && has_builtin_to_string(object)? => {
-                inspect(value, None, &[(key!("depth"), 0.into())])?
+                look.show_plain(value, &[(key!("depth"), 0.into())])?
             }
             None if !value.is_string() => plain(value)?,
             _ => value.to_js_string()?,
@@ -73,10 +120,10 @@ fn convert(letter: u8, value: Value, stream: Option<Stream>) -> JsResult<Option<
         b'i' => plain(chad_number::parse_int(value, Value::UNDEFINED)?)?,
         b'f' => plain(chad_number::parse_float(value)?)?,
         b'j' => to_json(value)?,
-        b'O' => inspect(value, stream, &[])?,
+        b'O' => look.show(value, &[])?,
         b'o' => {
             let more = [(key!("showHidden"), Value::TRUE), (key!("showProxy"), Value::TRUE), (key!("depth"), 4.into())];
-            inspect(value, stream, &more)?
+            look.show(value, &more)?
         }
         b'c' => JsString::empty(),
         _ => return Ok(None),

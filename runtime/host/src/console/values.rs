@@ -45,7 +45,9 @@ fn inspector() -> Option<Value> {
 
 pub(super) fn options(stream: Option<Stream>, more: &[(Key, Value)]) -> Object {
     let options = Object::new();
-    options.init(key!("colors"), has_colors(stream));
+    if has_colors(stream) {
+        options.init(key!("colors"), true);
+    }
     more.iter().for_each(|&(key, value)| options.init(key, value));
     options
 }

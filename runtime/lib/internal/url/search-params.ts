@@ -1,10 +1,11 @@
 // https://url.spec.whatwg.org/#interface-urlsearchparams
 
 import { host, withCode } from "../arguments.ts";
-import { asInterface, missingArguments, type Inspect, type InspectOptions } from "./interface.ts";
+import { defineInterface, INSPECT, refuseMissing, type Inspect, type InspectOptions } from "../web/idl.ts";
 import { percentDecode, percentEncode } from "./percent.ts";
 
 type Pair = [name: string, value: string];
+type Options = InspectOptions & { breakLength: number; stylize(text: string, style: string): string };
 
 const text = (value: unknown): string => `${value}`.toWellFormed();
 const decode = (part: string): string => percentDecode(part.includes("+") ? part.replaceAll("+", " ") : part);
@@ -60,37 +61,37 @@ export class URLSearchParams {
   }
 
   append(name: string, value: string): void {
-    if (arguments.length < 2) throw missingArguments("name", "value");
+    if (arguments.length < 2) refuseMissing("name", "value");
     this.#pairs.push([text(name), text(value)]);
     this.#onChange?.();
   }
 
   delete(name: string, value: string | undefined = undefined): void {
-    if (arguments.length < 1) throw missingArguments("name");
+    if (arguments.length < 1) refuseMissing("name");
     const matches = matcher(name, value);
     this.#pairs = this.#pairs.filter((pair) => !matches(pair));
     this.#onChange?.();
   }
 
   get(name: string): string | null {
-    if (arguments.length < 1) throw missingArguments("name");
+    if (arguments.length < 1) refuseMissing("name");
     const wanted = text(name);
     for (const pair of this.#pairs) if (pair[0] === wanted) return pair[1];
     return null;
   }
 
   getAll(name: string): string[] {
-    if (arguments.length < 1) throw missingArguments("name");
+    if (arguments.length < 1) refuseMissing("name");
     return this.#pairs.filter(matcher(name, undefined)).map((pair) => pair[1]);
   }
 
   has(name: string, value: string | undefined = undefined): boolean {
-    if (arguments.length < 1) throw missingArguments("name");
+    if (arguments.length < 1) refuseMissing("name");
     return this.#pairs.some(matcher(name, value));
   }
 
   set(name: string, value: string): void {
-    if (arguments.length < 2) throw missingArguments("name", "value");
+    if (arguments.length < 2) refuseMissing("name", "value");
     const fresh: Pair = [text(name), text(value)];
     const first = this.#pairs.findIndex((pair) => pair[0] === fresh[0]);
     if (first >= 0) this.#pairs = this.#pairs.filter((pair, index) => index <= first || pair[0] !== fresh[0]);
@@ -127,7 +128,7 @@ export class URLSearchParams {
     return this.#pairs.map((pair) => `${encode(pair[0])}=${encode(pair[1])}`).join("&");
   }
 
-  [Symbol.for("nodejs.util.inspect.custom")](depth: number, options: InspectOptions, inspect: Inspect): string {
+  [INSPECT](depth: number, options: Options, inspect: Inspect): string {
     if (depth < 0) return options.stylize("[Object]", "special");
     const show = (settings: object): string[] =>
       this.#pairs.map((pair) => `${inspect(pair[0], settings)} => ${inspect(pair[1], settings)}`);
@@ -160,7 +161,7 @@ class PairIterator<T> {
     return { value: this.#pick(pairs[this.#index++]), done: false };
   }
 
-  [Symbol.for("nodejs.util.inspect.custom")](depth: number, options: InspectOptions, inspect: Inspect): string {
+  [INSPECT](depth: number, options: Options, inspect: Inspect): string {
     if (depth < 0) return options.stylize("[Object]", "special");
     const rest = pairsOf(this.#params).slice(this.#index).map(this.#pick);
     const shown = rest.map((item) => inspect(item, options));
@@ -169,11 +170,11 @@ class PairIterator<T> {
   }
 }
 
-asInterface(URLSearchParams.prototype, "URLSearchParams");
+defineInterface(URLSearchParams);
 Object.defineProperty(URLSearchParams.prototype, Symbol.iterator, {
   value: URLSearchParams.prototype.entries,
   writable: true,
   configurable: true,
 });
-asInterface(PairIterator.prototype, "URLSearchParams Iterator");
+defineInterface({ name: "URLSearchParams Iterator", prototype: PairIterator.prototype });
 Object.setPrototypeOf(PairIterator.prototype, Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]())));

@@ -1,8 +1,7 @@
 // https://url.spec.whatwg.org/#url-class
 
-import { withCode } from "../arguments.ts";
 import { parser, type Part } from "./binding.ts";
-import { asInterface, missingArguments, type Inspect, type InspectOptions } from "./interface.ts";
+import { defineInterface, INSPECT, refuseMissing, type Inspect, type InspectOptions } from "../web/idl.ts";
 import { followQuery, URLSearchParams } from "./search-params.ts";
 
 /** Where the parts of a serialised URL lie. One that is absent is empty. */
@@ -40,8 +39,8 @@ function serialize(input: unknown, base: unknown): string | undefined {
 }
 
 function refuse(input: unknown, base: unknown): never {
-  const error = withCode("ERR_INVALID_URL", new TypeError("Invalid URL"));
-  throw Object.assign(error, { input: `${input}` }, base === undefined ? {} : { base: `${base}` });
+  const details = { code: "ERR_INVALID_URL", input: `${input}` };
+  throw Object.assign(new TypeError("Invalid URL"), details, base === undefined ? {} : { base: `${base}` });
 }
 
 export class URL {
@@ -52,18 +51,18 @@ export class URL {
   #params: URLSearchParams | undefined;
 
   constructor(input: unknown, base: unknown = undefined) {
-    if (arguments.length < 1) throw missingArguments("url");
+    if (arguments.length < 1) refuseMissing("url");
     this.#current = serialize(input, base) ?? refuse(input, base);
   }
 
   static parse(input: unknown, base: unknown = undefined): URL | null {
-    if (arguments.length < 1) throw missingArguments("url");
+    if (arguments.length < 1) refuseMissing("url");
     const href = serialize(input, base);
     return href === undefined ? null : new URL(href);
   }
 
   static canParse(input: unknown, base: unknown = undefined): boolean {
-    if (arguments.length < 1) throw missingArguments("url");
+    if (arguments.length < 1) refuseMissing("url");
     return serialize(input, base) !== undefined;
   }
 
@@ -201,7 +200,7 @@ export class URL {
     return this.#href;
   }
 
-  [Symbol.for("nodejs.util.inspect.custom")](depth: number, options: InspectOptions, inspect: Inspect): unknown {
+  [INSPECT](depth: number, options: InspectOptions, inspect: Inspect): unknown {
     if (depth < 0) return this;
     const { href, origin, protocol, username, password, host, hostname, port, pathname, search, searchParams } = this;
     const parts = { href, origin, protocol, username, password, host, hostname, port, pathname, search, searchParams };
@@ -209,4 +208,4 @@ export class URL {
   }
 }
 
-asInterface(URL.prototype, "URL");
+defineInterface(URL);
