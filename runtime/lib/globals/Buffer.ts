@@ -1,1 +1,1 @@
-export { Buffer as default } from "../node/buffer.ts";
+export { Buffer as default } from "../internal/buffer/class.ts";

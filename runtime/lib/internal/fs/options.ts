@@ -1,6 +1,6 @@
 // What the functions of `node:fs` share: the natives, and the reading of options.
 
-import "../../node/buffer.ts";
+import "../buffer/class.ts";
 import { host } from "../arguments.ts";
 import { binding, type FilesBinding } from "../bindings.ts";
 import { asBuffer, type Bytes } from "../buffer/bytes.ts";

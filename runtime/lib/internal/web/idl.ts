@@ -64,3 +64,13 @@ export function describe(
   if (depth !== null && depth < 0) return `[${name}]`;
   return `${name} ${inspect(fields, { ...options, depth: options.depth == null ? null : options.depth - 1 })}`;
 }
+
+/** For the interfaces of Fetch, whose errors name the operation. */
+export function requireArguments(given: number, needed: number, operation: string): void {
+  if (given >= needed) return;
+  const count = needed === 1 ? "1 argument" : `${needed} arguments`;
+  throw new TypeError(`${operation}: ${count} required, but${given > 0 ? " only" : ""} ${given} found.`);
+}
+
+/** A method by which `structuredClone` copies an instance. */
+export const CLONE: unique symbol = Symbol.for("chad.structuredClone");

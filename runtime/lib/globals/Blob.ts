@@ -1,0 +1,1 @@
+export { Blob as default } from "../internal/web/blob.ts";

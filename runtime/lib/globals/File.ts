@@ -1,0 +1,1 @@
+export { File as default } from "../internal/web/blob.ts";
