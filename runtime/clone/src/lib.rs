@@ -5,8 +5,8 @@
 use chad_buffers::{Buffer, DataView, allocate, buffer_of, detach, new_array_buffer, new_data_view, view_like};
 use chad_collections::{Collection, Map, Set, Stored, new_map, new_set};
 use chad_core::{
-    Args, Array, Attributes, Host, Iter, JsResult, List, Member, Object, Owner, Piece, Throw, Value, check_stack, get,
-    key, members, message, new_error, owners, string, symbols, throw, type_error,
+    Args, Array, Attributes, Host, Iter, JsResult, List, Member, Object, Owner, Piece, StaticKey, Throw, Value,
+    check_stack, get, key, members, message, new_error, owners, string, symbols, throw, type_error,
 };
 
 members! { Global: "structuredClone" => Member::method(2, structured_clone).enumerable() }
@@ -101,6 +101,11 @@ impl Cloner {
             return Ok(copy);
         }
         check_stack()?;
+        if let Some(method) = own_way(source) {
+            let copy = method.call(value, &[])?;
+            Map::insert(self.copies, value, copy)?;
+            return Ok(copy);
+        }
         let copy = self.shell(source)?.ok_or_else(|| uncloneable(value))?;
         Map::insert(self.copies, value, copy.into())?;
         if source.is_ordinary() || source.as_array().is_some() {
@@ -150,6 +155,12 @@ impl Cloner {
             source.duplicate()
         })
     }
+}
+
+/// The method by which a class of the library in TypeScript, such as `Blob`, copies an instance.
+fn own_way(source: Object) -> Option<Value> {
+    static CLONE: StaticKey = StaticKey::registered("chad.structuredClone");
+    source.get_data(CLONE.key()).filter(|method| method.is_callable())
 }
 
 /// Shared memory stays shared.

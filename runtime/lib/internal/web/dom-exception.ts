@@ -1,6 +1,6 @@
 // https://webidl.spec.whatwg.org/#idl-DOMException
 
-import { defineConstants, defineInterface, isObject } from "./idl.ts";
+import { CLONE, defineConstants, defineInterface, isObject } from "./idl.ts";
 
 /** The constant and the error name of each legacy code, from 1 up. */
 const LEGACY = [
@@ -56,6 +56,12 @@ export class DOMException extends Error {
 
   get code(): number {
     return #name in this ? LEGACY.findIndex((entry) => entry[1] === this.#name) + 1 : 0;
+  }
+
+  [CLONE](): DOMException {
+    const copy = new DOMException(this.#message, this.#name);
+    copy.stack = this.stack;
+    return copy;
   }
 }
 
