@@ -2,6 +2,7 @@
 
 import { parser, type Part } from "./binding.ts";
 import { defineInterface, INSPECT, refuseMissing, type Inspect, type InspectOptions } from "../web/idl.ts";
+import { createObjectURL, revokeObjectURL } from "../web/object-urls.ts";
 import { followQuery, URLSearchParams } from "./search-params.ts";
 
 /** Where the parts of a serialised URL lie. One that is absent is empty. */
@@ -64,6 +65,14 @@ export class URL {
   static canParse(input: unknown, base: unknown = undefined): boolean {
     if (arguments.length < 1) refuseMissing("url");
     return serialize(input, base) !== undefined;
+  }
+
+  static createObjectURL(blob: unknown): string {
+    return createObjectURL(blob);
+  }
+
+  static revokeObjectURL(url: unknown): void {
+    revokeObjectURL(url);
   }
 
   get #href(): string {

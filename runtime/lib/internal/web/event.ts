@@ -130,7 +130,9 @@ export class Event {
   [INSPECT](depth: number, options: InspectOptions, inspect: Inspect): string {
     const { type, defaultPrevented, cancelable, timeStamp } = this;
     const { name } = this.constructor;
-    return depth < 0 ? name : describe(name, { type, defaultPrevented, cancelable, timeStamp }, depth, options, inspect);
+    return depth < 0
+      ? name
+      : describe(name, { type, defaultPrevented, cancelable, timeStamp }, depth, options, inspect);
   }
 }
 

@@ -1,8 +1,10 @@
+import { CompressionStream } from "../../internal/web/streams/compression.ts";
 import {
   ReadableByteStreamController,
   ReadableStreamBYOBRequest,
   ReadableStreamDefaultController,
 } from "../../internal/web/streams/controllers.ts";
+import { DecompressionStream } from "../../internal/web/streams/decompression.ts";
 import {
   ReadableStream,
   ReadableStreamBYOBReader,
@@ -19,7 +21,9 @@ import {
 
 export {
   ByteLengthQueuingStrategy,
+  CompressionStream,
   CountQueuingStrategy,
+  DecompressionStream,
   ReadableByteStreamController,
   ReadableStream,
   ReadableStreamBYOBReader,
@@ -37,7 +41,9 @@ export {
 
 export default {
   ByteLengthQueuingStrategy,
+  CompressionStream,
   CountQueuingStrategy,
+  DecompressionStream,
   ReadableByteStreamController,
   ReadableStream,
   ReadableStreamBYOBReader,

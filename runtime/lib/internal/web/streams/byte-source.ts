@@ -144,7 +144,8 @@ export class ByteSource extends Source {
     const count = view.byteLength;
     if (this.stream.state === "closed" && count !== 0) throw invalidState("View is not zero-length");
     if (this.stream.state !== "closed" && count === 0) throw invalidState("View is zero-length");
-    const isSamePlace = first.offset + first.filled === view.byteOffset && first.bufferLength === view.buffer.byteLength;
+    const isSamePlace =
+      first.offset + first.filled === view.byteOffset && first.bufferLength === view.buffer.byteLength;
     if (!isSamePlace || first.filled + count > first.length) refuseAmount("argument 'view'", view.constructor.name);
     first.buffer = view.buffer.transferToFixedLength();
     this.#responded(count);

@@ -123,7 +123,7 @@ class Pipe {
   }
 
   async #writesDone(): Promise<void> {
-    for (let awaited; awaited !== this.#lastWrite; ) await (awaited = this.#lastWrite);
+    for (let awaited; awaited !== this.#lastWrite;) await (awaited = this.#lastWrite);
   }
 
   #finish(failure: Failure): void {

@@ -180,7 +180,8 @@ export class ReadableStreamBYOBReader {
 
   constructor(stream: ReadableStream) {
     const core = requireReadable(stream, "stream");
-    if (!core.reader && !(core.source instanceof ByteSource)) host.refuseValue("stream", "must be a byte stream", stream);
+    if (!core.reader && !(core.source instanceof ByteSource))
+      host.refuseValue("stream", "must be a byte stream", stream);
     this.#core = new ReaderCore(core, true);
   }
 

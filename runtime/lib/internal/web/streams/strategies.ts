@@ -9,7 +9,8 @@ const BY_COUNT = { size: (): number => 1 };
 
 function requiredMark(init: Strategy): number {
   const { highWaterMark } = requireObject(init, "init");
-  if (highWaterMark === undefined) throw withCode("ERR_MISSING_OPTION", new TypeError("init.highWaterMark is required"));
+  if (highWaterMark === undefined)
+    throw withCode("ERR_MISSING_OPTION", new TypeError("init.highWaterMark is required"));
   return Number(highWaterMark);
 }
 

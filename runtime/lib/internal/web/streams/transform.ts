@@ -143,7 +143,12 @@ export class TransformStream {
     };
     const started = Promise.withResolvers();
     const input = dictionary(writableStrategy, "writableStrategy");
-    this.#core = new TransformCore(algorithms, started.promise, input, dictionary(readableStrategy, "readableStrategy"));
+    this.#core = new TransformCore(
+      algorithms,
+      started.promise,
+      input,
+      dictionary(readableStrategy, "readableStrategy"),
+    );
     const controller = new TransformStreamDefaultController(INTERNAL, this.#core, this);
     started.resolve(start?.call(transformer, controller));
   }

@@ -88,7 +88,9 @@ export class WritableStreamDefaultWriter {
   readonly #core: WriterCore;
 
   constructor(stream: WritableStream) {
-    this.#core = (writables.coreOf(stream) ?? host.refuseType("stream", "an instance of WritableStream", stream)).lock();
+    this.#core = (
+      writables.coreOf(stream) ?? host.refuseType("stream", "an instance of WritableStream", stream)
+    ).lock();
   }
 
   get closed(): Promise<void> {

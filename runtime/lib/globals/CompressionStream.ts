@@ -1,0 +1,1 @@
+export { CompressionStream as default } from "../internal/web/streams/compression.ts";

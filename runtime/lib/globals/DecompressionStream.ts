@@ -1,0 +1,1 @@
+export { DecompressionStream as default } from "../internal/web/streams/decompression.ts";

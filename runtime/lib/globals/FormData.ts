@@ -1,0 +1,1 @@
+export { FormData as default } from "../internal/web/form-data.ts";

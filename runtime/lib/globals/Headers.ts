@@ -1,0 +1,1 @@
+export { Headers as default } from "../internal/web/fetch/headers.ts";

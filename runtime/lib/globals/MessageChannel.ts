@@ -1,0 +1,1 @@
+export { MessageChannel as default } from "../internal/web/message-channel.ts";

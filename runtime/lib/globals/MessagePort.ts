@@ -1,0 +1,1 @@
+export { MessagePort as default } from "../internal/web/message-channel.ts";

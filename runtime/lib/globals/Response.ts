@@ -1,0 +1,1 @@
+export { Response as default } from "../internal/web/fetch/response.ts";
