@@ -14,6 +14,7 @@ use chad_encoding as _;
 use chad_files as _;
 use chad_inspect as _;
 use chad_intl as _;
+use chad_io as _;
 use chad_json as _;
 use chad_language as _;
 use chad_math as _;

@@ -15,7 +15,7 @@ use chad_core::{Bytes, JsResult, TypedArray, Value};
 pub use self::array_buffer::new_array_buffer;
 pub use self::buffer::{Buffer, allocate, detach};
 pub use self::data_view::{DataView, new_data_view};
-pub use self::typed::{buffer_of, new_uint8_array, requested_length, view_like};
+pub use self::typed::{buffer_of, new_uint8_array, requested_length, uint8_array_inheriting, view_like};
 
 /// A `Uint8Array` of a copy of the bytes.
 pub fn uint8_array_from(source: &[u8]) -> JsResult<TypedArray> {

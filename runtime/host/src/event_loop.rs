@@ -23,6 +23,15 @@ pub struct Source {
     pub dispatch: fn(),
 }
 
+/// What waits in the loop's place once a program has sockets or pipes, so that a turn is one system call.
+pub struct Poller {
+    pub keeps_alive: fn() -> bool,
+    /// Starts or stops watching the descriptor of a [`Source`], for [`dispatch_source`].
+    pub watch_source: fn(i32, bool),
+    /// Waits at most so many milliseconds, and does the work that is ready.
+    pub poll: fn(Option<f64>),
+}
+
 /// Timers, or immediates.
 pub(crate) struct Phase {
     pub keeps_alive: fn() -> bool,
@@ -35,6 +44,7 @@ type PhaseSlot = Hook<&'static Phase>;
 
 pub(crate) static TIMERS: PhaseSlot = Hook::unset();
 pub(crate) static IMMEDIATES: PhaseSlot = Hook::unset();
+static POLLER: Hook<&'static Poller> = Hook::unset();
 static SOURCES: Shared<RefCell<Vec<Source>>> = Shared::new(RefCell::new(Vec::new()));
 static TICKS: Rooted<VecDeque<Callback>> = Rooted::new(VecDeque::new());
 
@@ -70,10 +80,17 @@ members! { Global:
 
 pub fn add_source(source: Source) {
     SOURCES.borrow_mut().push(source);
+    POLLER.get().inspect(|poller| (poller.watch_source)(source.descriptor, true));
 }
 
 pub fn remove_source(descriptor: i32) {
     SOURCES.borrow_mut().retain(|source| source.descriptor != descriptor);
+    POLLER.get().inspect(|poller| (poller.watch_source)(descriptor, false));
+}
+
+pub fn set_poller(poller: &'static Poller) {
+    POLLER.set(poller);
+    SOURCES.borrow().iter().for_each(|source| (poller.watch_source)(source.descriptor, true));
 }
 
 /// As `process.nextTick`.
@@ -128,6 +145,7 @@ pub(crate) fn drain_microtasks() {
 pub(crate) fn is_alive() -> bool {
     [&TIMERS, &IMMEDIATES].into_iter().filter_map(|slot| slot.get()).any(|phase| (phase.keeps_alive)())
         || SOURCES.borrow().iter().any(|source| (source.keeps_alive)())
+        || POLLER.get().is_some_and(|poller| (poller.keeps_alive)())
 }
 
 /// Runs callbacks until nothing keeps the program alive.
@@ -158,17 +176,22 @@ fn run_phase(slot: &PhaseSlot) {
 
 /// Waits at most so many milliseconds, and dispatches the sources that are ready.
 fn poll(timeout: Option<f64>) {
-    let descriptors: Vec<i32> = SOURCES.borrow().iter().map(|source| source.descriptor).collect();
     if timeout != Some(0.0) {
         output::flush_before_waiting();
-    } else if descriptors.is_empty() {
-        return;
     }
-    for descriptor in system::wait_for_input(&descriptors, timeout) {
-        // An earlier callback may have removed it.
-        let source = SOURCES.borrow().iter().find(|source| source.descriptor == descriptor).copied();
-        if let Some(source) = source {
-            (source.dispatch)();
-        }
+    if let Some(poller) = POLLER.get() {
+        return (poller.poll)(timeout);
+    }
+    let descriptors: Vec<i32> = SOURCES.borrow().iter().map(|source| source.descriptor).collect();
+    if timeout != Some(0.0) || !descriptors.is_empty() {
+        system::wait_for_input(&descriptors, timeout).into_iter().for_each(dispatch_source);
+    }
+}
+
+pub fn dispatch_source(descriptor: i32) {
+    // An earlier callback may have removed it.
+    let source = SOURCES.borrow().iter().find(|source| source.descriptor == descriptor).copied();
+    if let Some(source) = source {
+        (source.dispatch)();
     }
 }

@@ -70,3 +70,11 @@ pub fn new_uint8_array(bytes: Bytes, length: usize) -> JsResult<TypedArray> {
     }
     Ok(TypedArray::new(Element::Uint8, &uint8::PROTOTYPE, None, bytes, 0, length))
 }
+
+/// A `Uint8Array` of a copy of the bytes, with the prototype of a subclass such as `Buffer`.
+pub fn uint8_array_inheriting(prototype: Option<chad_core::Object>, source: &[u8]) -> JsResult<TypedArray> {
+    if source.len() > TypedArray::MAX_LENGTH {
+        return Err(allocation_failed());
+    }
+    Ok(TypedArray::new(Element::Uint8, &uint8::PROTOTYPE, prototype, Bytes::from_slice(source), 0, source.len()))
+}

@@ -14,7 +14,7 @@ use chad_core::{
     species_constructor, type_error,
 };
 
-pub use self::classes::{new_uint8_array, prepare};
+pub use self::classes::{new_uint8_array, prepare, uint8_array_inheriting};
 use crate::buffer::{Buffer, allocate, detached_error};
 use crate::new_array_buffer;
 
