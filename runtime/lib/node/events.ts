@@ -11,10 +11,7 @@ import {
 } from "../internal/events/emitter.ts";
 import { on, once } from "../internal/events/waiting.ts";
 import { requireBoolean } from "../internal/validate.ts";
-
-// An `EventTarget` offers these under registered symbols, so that this module need not import it.
-const targetListeners = Symbol.for("nodejs.eventTarget.listeners");
-const targetLimit = Symbol.for("events.maxEventTargetListeners");
+import { LISTENERS, MAX_LISTENERS } from "../internal/web/target-keys.ts";
 
 function requireTarget(value: any, name: string): any {
   if (typeof value?.addEventListener === "function") return value;
@@ -23,7 +20,7 @@ function requireTarget(value: any, name: string): any {
 
 export function getEventListeners(source: any, type: EventName): Listener[] {
   if (typeof source?.listeners === "function") return source.listeners(type);
-  return requireTarget(source, "emitter")[targetListeners](type);
+  return requireTarget(source, "emitter")[LISTENERS](type);
 }
 
 export function listenerCount(source: any, type: EventName): number {
@@ -33,7 +30,7 @@ export function listenerCount(source: any, type: EventName): number {
 
 export function getMaxListeners(source: any): number {
   if (typeof source?.getMaxListeners === "function") return source.getMaxListeners();
-  return requireTarget(source, "emitter")[targetLimit] ?? defaults.maxListeners;
+  return requireTarget(source, "emitter")[MAX_LISTENERS] ?? defaults.maxListeners;
 }
 
 export function setMaxListeners(limit: number = defaults.maxListeners, ...sources: any[]): void {
@@ -41,7 +38,7 @@ export function setMaxListeners(limit: number = defaults.maxListeners, ...source
   if (sources.length === 0) defaults.maxListeners = limit;
   for (const source of sources) {
     if (typeof source?.setMaxListeners === "function") source.setMaxListeners(limit);
-    else requireTarget(source, "eventTargets")[targetLimit] = limit;
+    else requireTarget(source, "eventTargets")[MAX_LISTENERS] = limit;
   }
 }
 
