@@ -21,7 +21,7 @@ export interface Channel {
   queue(data: string | Uint8Array, isLatin1?: boolean): number;
   /** Gives 0 if everything has been sent, `PENDING`, or the negative of an `errno`. The data is not used afterwards. */
   write(data?: string | Uint8Array, isLatin1?: boolean): number;
-  /** Ends the sending side of a socket. Nothing may be pending. It gives a status, as `write` does. */
+  /** Ends the sending side of a socket, when nothing is pending. After `PENDING` and `onDrain`, call it again. */
   shutdown(): number;
   /** Drops what is pending. */
   close(): void;
