@@ -8,6 +8,9 @@ use chad_abi::cell::{Header, MAX_INLINE_ALLOCATION};
 use crate::raw::{Ptr, header};
 use crate::{Value, heap, kind};
 
+/// In `Header::flags`: what follows is the address of bytes that C owns.
+const EXTERNAL: u16 = 1;
+
 /// The bytes follow, aligned to 16.
 #[repr(C)]
 pub(crate) struct BytesCell {
@@ -46,6 +49,20 @@ impl Bytes {
         Self(cell)
     }
 
+    /// # Safety
+    /// `start` is not null, and so many bytes there can be read and written for as long as the result is used.
+    pub unsafe fn external(start: *mut u8, length: usize) -> Self {
+        let cell = heap::allocate::<BytesCell>(size_of::<BytesCell>() + size_of::<usize>());
+        cell.write(BytesCell { header: header(kind::LEAF, EXTERNAL, 0), length });
+        cell.tail::<usize>().write(start as usize);
+        Self(cell)
+    }
+
+    #[inline(always)]
+    fn start<T>(self) -> Ptr<T> {
+        if self.0.header.flags == EXTERNAL { Ptr::at(*self.0.tail::<usize>()) } else { self.0.tail() }
+    }
+
     #[inline]
     pub fn len(self) -> usize {
         self.0.length
@@ -59,19 +76,19 @@ impl Bytes {
     /// A view that stays true whatever else writes the bytes.
     #[inline]
     pub fn cells(&self) -> &[Cell<u8>] {
-        self.0.trailing(self.len())
+        self.start::<Cell<u8>>().slice(self.len())
     }
 
     /// `look` must not write these bytes or run the program's code.
     #[inline]
     pub fn with<R>(self, look: impl FnOnce(&[u8]) -> R) -> R {
-        look(self.0.trailing(self.len()))
+        look(self.start::<u8>().slice(self.len()))
     }
 
     /// `change` must not reach these bytes in another way or run the program's code.
     #[inline]
     pub fn with_mut<R>(self, change: impl FnOnce(&mut [u8]) -> R) -> R {
-        change(self.0.trailing_mut(self.len()))
+        change(self.start::<u8>().slice_mut(self.len()))
     }
 
     /// Copies from a range that may overlap. Both ranges must be in bounds.
