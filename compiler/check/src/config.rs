@@ -14,6 +14,7 @@ pub const FILE_NAME: &str = "chad-check.tsconfig.json";
 
 const CHADSCRIPT: (&str, &str) = ("chadscript.d.ts", include_str!("../types/chadscript.d.ts"));
 const CONSOLE: (&str, &str) = ("console.d.ts", include_str!("../types/console.d.ts"));
+const FFI: (&str, &str) = ("ffi.d.ts", include_str!("../types/ffi.d.ts"));
 const WEB: (&str, &str) = ("web.d.ts", include_str!("../types/web.d.ts"));
 
 /// Unset, whatever the project says: they write files, print more than errors, or are gone from TypeScript 7.
@@ -51,7 +52,7 @@ impl Config<'_> {
             Declarations::Console => Some(CONSOLE),
             Declarations::Node => self.project.is_none().then_some(WEB),
         };
-        for (name, content) in extra.into_iter().chain([CHADSCRIPT]) {
+        for (name, content) in extra.into_iter().chain([CHADSCRIPT, FFI]) {
             files::write(&self.checker.scratch.join(name), content.as_bytes())?;
             inputs.push(name.into());
         }

@@ -84,6 +84,15 @@ pub struct Compile {
     /// Use the instructions of this CPU, not only those that every CPU of the target has
     #[arg(long, value_name = "CPU")]
     pub target_cpu: Option<String>,
+    /// Link these object files or libraries, for `declare function`
+    #[arg(long, value_name = "FILE", value_delimiter = ',')]
+    pub link_obj: Vec<PathBuf>,
+    /// Link these libraries: NAME means libNAME.a, or a shared libNAME
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub link_lib: Vec<String>,
+    /// Look for libraries in these folders, before the system's
+    #[arg(long, value_name = "DIR", value_delimiter = ',')]
+    pub link_path: Vec<PathBuf>,
     /// Report how long each stage took
     #[arg(long)]
     pub timings: bool,

@@ -2,15 +2,16 @@
 
 use crate::arguments::{Build, Compile};
 use crate::check::{self, Pending};
-use crate::compile;
 use crate::output::{self, Outputs};
+use crate::{compile, foreign};
 use anyhow::{Context, Result, ensure};
 use chad_frontend::Loaded;
 use chad_ir::Program;
-use chad_link::Link;
+use chad_link::{Input, Link, Requested};
 use chad_sdk::installation::{Installation, Profile};
 use chad_sdk::{files, status, store::Slot};
 use chad_target::{Platform, Target};
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -71,14 +72,16 @@ pub fn link_all(
     if let Some(cpu) = &options.target_cpu {
         targets.iter().flat_map(|target| &target.platforms).try_for_each(|platform| check_cpu(platform, cpu))?;
     }
+    let extra = extra_inputs(options, targets)?;
     let mut timings = Timings::new(options.timings);
     std::thread::scope(|scope| {
         let checker = (!options.no_check).then_some(installation);
-        let (loaded, mut types) = check::load(scope, checker, &options.source.entry, outputs)?;
+        let (mut loaded, mut types) = check::load(scope, checker, &options.source.entry, outputs)?;
         timings.lap("load");
+        loaded.inputs.extend(extra.values().flatten().map(|input| input.path.clone()));
         let linked = outputs
             .check_against(&loaded.inputs)
-            .and_then(|()| link_loaded(installation, options, targets, loaded, &mut types, &mut timings));
+            .and_then(|()| link_loaded(installation, options, targets, loaded, &extra, &mut types, &mut timings));
         types.wait()?;
         timings.lap("wait for the type checker");
         linked
@@ -90,6 +93,7 @@ fn link_loaded(
     options: &Compile,
     targets: &[&Target],
     Loaded { mut program, inputs, .. }: Loaded,
+    extra: &ExtraInputs,
     types: &mut Pending,
     timings: &mut Timings,
 ) -> Result<Linked> {
@@ -105,9 +109,18 @@ fn link_loaded(
         folder.disable_cleanup(true);
         status(&format!("Keeping temporary files in {}", folder.path().display()));
     }
-    let mut linker = Linker { installation, options, program, folder: folder.path(), timings };
+    let mut linker = Linker { installation, options, program, extra, folder: folder.path(), timings };
     let executables = targets.iter().map(|target| linker.link_target(target)).collect::<Result<_>>()?;
     Ok(Linked { executables, inputs, _folder: folder })
+}
+
+/// The user's objects and libraries, by the name of each platform.
+type ExtraInputs = BTreeMap<&'static str, Vec<Input>>;
+
+fn extra_inputs(options: &Compile, targets: &[&Target]) -> Result<ExtraInputs> {
+    let requested = Requested { objects: &options.link_obj, libraries: &options.link_lib, folders: &options.link_path };
+    let platforms: Vec<&Platform> = targets.iter().flat_map(|target| target.platforms.iter().copied()).collect();
+    platforms.iter().map(|platform| Ok((platform.name, requested.resolve(platform, &platforms)?))).collect()
 }
 
 fn check_cpu(platform: &Platform, cpu: &str) -> Result<()> {
@@ -134,6 +147,7 @@ struct Linker<'a> {
     installation: &'a Installation,
     options: &'a Compile,
     program: Program,
+    extra: &'a ExtraInputs,
     folder: &'a Path,
     timings: &'a mut Timings,
 }
@@ -171,11 +185,13 @@ impl Linker<'_> {
 
         files::create_dir(files::parent(&executable))?;
         let keep_symbols = self.options.keep_symbols || self.installation.identity.profile == Profile::Dev;
-        let link = Link { platform, inputs: &sdk.link_inputs(objects), output: &executable, keep_symbols };
+        let (inputs, extra) = (&sdk.link_inputs(objects), &self.extra[platform.name]);
+        let link = Link { platform, inputs, extra, output: &executable, keep_symbols };
         if self.options.verbose {
             status(&link.arguments().join(" ".as_ref()).to_string_lossy());
         }
-        let warnings = link.run()?;
+        let warnings =
+            link.run().map_err(|error| foreign::explain(error, &self.program, platform, &self.options.source.entry))?;
         if !warnings.is_empty() {
             status(warnings.trim_end());
         }

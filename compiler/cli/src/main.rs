@@ -9,6 +9,7 @@ mod compile;
 mod crash_tests;
 mod disk;
 mod doctor;
+mod foreign;
 mod ir;
 mod output;
 mod package;

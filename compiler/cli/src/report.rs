@@ -72,13 +72,18 @@ pub fn show_one(diagnostic: &Diagnostic) {
 /// Points at the function that was being compiled. `activity` is what was being done to it.
 pub fn of_crash(crash: &Crash, activity: &str, program: &Program, entry: &Path) -> Diagnostic {
     let mut diagnostic = Diagnostic::of_file(Code::Crash, entry, crash.describe(activity, &program.strings));
-    if let Some(source) = program.source_at(crash.offset()) {
+    place(&mut diagnostic, program, crash.offset(), entry);
+    diagnostic
+}
+
+/// Points it at the offset of a `Location`.
+pub fn place(diagnostic: &mut Diagnostic, program: &Program, offset: u32, entry: &Path) {
+    if let Some(source) = program.source_at(offset) {
         // The library's modules have names, such as `node:fs`, in place of paths.
         let path = Path::new(&source.path);
         diagnostic.file = if path.extension().is_some() { entry.with_file_name(path) } else { path.to_owned() };
-        diagnostic.place(&source.text, (crash.offset() - source.start) as usize);
+        diagnostic.place(&source.text, (offset - source.start) as usize);
     }
-    diagnostic
 }
 
 fn as_json(diagnostic: &Diagnostic) -> String {

@@ -113,6 +113,7 @@ impl<'c> Translator<'_, 'c> {
                 let result = self.call_value(self.unit.helper(helper), &self.boxed_args(args)).into_int_value();
                 if helper.signature().effect == Effect::Throws { self.checked(result) } else { Held::Boxed(result) }
             }
+            Op::Foreign(id) => self.foreign(&self.unit.program.foreign[id], &all_held()),
 
             Op::IteratorOpen { text: iterable } => generic(RuntimeFunction::IteratorOpen, &[text(iterable).into()]),
             Op::IteratorStep => generic(RuntimeFunction::IteratorStep, &[]),

@@ -10,6 +10,7 @@ mod data;
 mod debug;
 mod elements;
 mod emitter;
+mod foreign;
 mod function;
 mod heap;
 mod instructions;

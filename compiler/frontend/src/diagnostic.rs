@@ -27,6 +27,8 @@ pub enum Code {
     MissingExport,
     ComputedImport,
     Asset,
+    Foreign,
+    UndefinedSymbol,
     /// The type checker's, with its number.
     TypeScript(u32),
     Checker,
@@ -47,6 +49,8 @@ impl Code {
             Self::MissingExport => "missing-export",
             Self::ComputedImport => "computed-import",
             Self::Asset => "asset",
+            Self::Foreign => "c-type",
+            Self::UndefinedSymbol => "undefined-symbol",
             Self::TypeScript(_) => "TS",
             Self::Checker => "checker",
             Self::Crash => "crash",
@@ -69,6 +73,10 @@ impl Code {
                 "write a string, or a template that starts with a folder, as in `./locales/${name}.js`"
             }
             Self::Asset => "write a string literal: a path from the entry file's folder",
+            Self::Foreign => "use i8 to u64, f32, f64, number, boolean, string, ptr or an alias from this file",
+            Self::UndefinedSymbol => {
+                "link its C code with --link-obj or --link-lib; if it is a JavaScript global, write `declare const`"
+            }
             Self::TypeScript(_) => "correct it, or build with --no-check: types never change what a program does",
             Self::Checker => "build with --no-check to go without type checking; `chad doctor` checks the installation",
             Self::Crash => "this is a bug in chad: please report it with this code; -O0 may avoid it",

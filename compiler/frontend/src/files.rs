@@ -68,6 +68,10 @@ impl Files {
         &self.sources[file]
     }
 
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
+    }
+
     pub fn holds(&self, file: usize, position: BytePos) -> bool {
         let source = &self.sources[file];
         (source.start..=source.start + source.text.len() as u32).contains(&position.0)

@@ -44,6 +44,7 @@ pub fn load(entry: &Path, sources: &dyn Sources) -> Result<Loaded, Vec<Diagnosti
 fn load_here(entry: &Path, sources: &dyn Sources) -> Result<Loaded, Vec<Diagnostic>> {
     let mut graph = graph::Graph::load(entry, sources.share()).map_err(|diagnostic| vec![*diagnostic])?;
     let mut program = lower::lower_program(&mut graph);
+    lower::drop_unused_foreign(&mut program);
     let diagnostics = graph.files.take_diagnostics();
     if diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
         return Err(diagnostics);

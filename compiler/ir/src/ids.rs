@@ -52,6 +52,7 @@ ids! {
     LayoutId "layout",
     LayoutSetId "layouts",
     InliningId "inlining",
+    ForeignId "foreign",
 }
 
 #[derive(Clone, PartialEq)]

@@ -6,6 +6,7 @@
 mod builder;
 mod cfg;
 pub mod crash;
+mod foreign;
 mod function;
 mod ids;
 mod op;
@@ -16,9 +17,11 @@ mod verify;
 
 pub use builder::Builder;
 pub use cfg::{Cfg, Loop};
+pub use foreign::{CType, Foreign, ForeignAction, Ordering};
 pub use function::{Args, BlockData, Edge, Function, Inst, Linkage, Repr, Terminator};
 pub use ids::{
-    Block, FuncId, GlobalId, Id, IdMap, InliningId, LayoutId, LayoutSetId, Local, PrivateId, ScopeId, StrId, Value,
+    Block, ForeignId, FuncId, GlobalId, Id, IdMap, InliningId, LayoutId, LayoutSetId, Local, PrivateId, ScopeId, StrId,
+    Value,
 };
 pub use op::{BinaryOp, CompareOp, Constant, CoroutineKind, Hint, HintBase, Key, Op, Test, UnaryOp};
 pub use program::{Asset, Inlining, Location, Program, Reach, Source, Strings};

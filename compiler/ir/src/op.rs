@@ -4,7 +4,7 @@ use chad_abi::cell::{Element, Pause};
 use chad_abi::functions::Effect;
 use chad_abi::helpers::Helper;
 
-use crate::ids::{FuncId, GlobalId, LayoutId, Local, PrivateId, ScopeId, StrId};
+use crate::ids::{ForeignId, FuncId, GlobalId, LayoutId, Local, PrivateId, ScopeId, StrId};
 use crate::typed_op::{Arith, Attempt, Barrier, FrameField};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -213,6 +213,8 @@ pub enum Op {
     },
     /// As many values as its row says. They may be holes.
     Helper(Helper),
+    /// One value for each of its parameters. It runs none of the program's code, and may write any typed array.
+    Foreign(ForeignId),
 
     /// `iterable`. Yields a value for the two operations below. `text` is what "... is not iterable" names.
     IteratorOpen {
@@ -345,6 +347,7 @@ impl Op {
             | Self::GetGlobal { .. }
             | Self::Call { .. }
             | Self::Construct { .. }
+            | Self::Foreign(_)
             | Self::IteratorOpen { .. }
             | Self::IteratorStep
             | Self::IteratorClose { quiet: false }

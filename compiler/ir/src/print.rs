@@ -107,6 +107,7 @@ impl Printer<'_> {
             ) => Some(self.program.key_text(key)),
             Op::CheckInitialized(name) | Op::GetGlobal { name, .. } => Some(strings.text(name)),
             Op::LoadGlobal { global, .. } | Op::StoreGlobal(global) => Some(strings.text(self.program.globals[global])),
+            Op::Foreign(id) => Some(format!("{:?}", self.program.foreign[id].action)),
             Op::Closure(id) | Op::CallDirect(id) => Some(strings.text(self.program.functions[id].name)),
             _ => None,
         };

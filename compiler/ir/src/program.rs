@@ -3,8 +3,9 @@
 use chad_abi::program::FunctionKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::foreign::Foreign;
 use crate::function::Function;
-use crate::ids::{FuncId, GlobalId, IdMap, InliningId, LayoutId, LayoutSetId, PrivateId, ScopeId, StrId};
+use crate::ids::{ForeignId, FuncId, GlobalId, IdMap, InliningId, LayoutId, LayoutSetId, PrivateId, ScopeId, StrId};
 use crate::op::{Hint, Key};
 
 /// A place in the sources.
@@ -114,6 +115,9 @@ pub struct Program {
     pub inlinings: IdMap<InliningId, Inlining>,
     /// With distinct keys.
     pub assets: Vec<Asset>,
+    pub foreign: IdMap<ForeignId, Foreign>,
+    /// Where each of those is declared, as in a `Location`.
+    pub foreign_offsets: IdMap<ForeignId, u32>,
     pub reach: Reach,
     pub entry_is_commonjs: bool,
     literal_layouts: FxHashMap<Vec<Key>, LayoutId>,
@@ -138,6 +142,8 @@ impl Default for Program {
             sources: Vec::new(),
             inlinings: IdMap::default(),
             assets: Vec::new(),
+            foreign: IdMap::default(),
+            foreign_offsets: IdMap::default(),
             reach: Reach::default(),
             entry_is_commonjs: false,
             literal_layouts: FxHashMap::default(),

@@ -96,6 +96,7 @@ fn arity(program: &Program, op: Op) -> (usize, usize) {
         Op::NewObject(layout) => program.layouts[layout].len(),
         Op::NewInstance(layout) => 1 + program.layouts[layout].len(),
         Op::Helper(helper) => helper.signature().arity,
+        Op::Foreign(id) => program.foreign[id].params.len(),
         Op::Float(arith) | Op::Int(arith) => {
             1 + usize::from(matches!(arith, Arith::Binary(_) | Arith::Min | Arith::Max | Arith::Imul | Arith::Quotient))
         }

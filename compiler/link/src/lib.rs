@@ -1,18 +1,21 @@
 //! Turns object files and an SDK's libraries into an executable, with the LLD that is inside `chad`.
 
+mod inputs;
 mod universal;
 
 pub use chad_llvm::known_cpus;
+pub use inputs::{Input, Requested};
 pub use universal::join_universal;
 
-use anyhow::{Result, anyhow};
 use chad_target::{Os, Platform};
-use std::{ffi::OsString, path::Path, path::PathBuf};
+use std::{ffi::OsString, fmt, path::Path, path::PathBuf};
 
 pub struct Link<'a> {
     pub platform: &'a Platform,
     /// Start files, objects and libraries, in the order in which they are searched.
     pub inputs: &'a [PathBuf],
+    /// The user's own, which are searched before those.
+    pub extra: &'a [Input],
     /// On macOS its file name becomes the identifier in the signature.
     pub output: &'a Path,
     pub keep_symbols: bool,
@@ -26,14 +29,34 @@ impl Link<'_> {
         };
         let mut arguments: Vec<OsString> = flags.split_whitespace().map(OsString::from).collect();
         arguments.extend(["-o".into(), self.output.into()]);
+        arguments.extend(self.extra.iter().flat_map(|input| self.input_arguments(input)));
         arguments.extend(self.inputs.iter().map(OsString::from));
         arguments
     }
 
+    fn input_arguments(&self, input: &Input) -> Vec<OsString> {
+        let (mut arguments, is_elf) = (Vec::<OsString>::new(), self.platform.os == Os::Linux);
+        if let Some(folder) = &input.run_path {
+            let beside = if is_elf { "$ORIGIN" } else { "@executable_path" };
+            arguments.extend(["-rpath".into(), beside.into(), "-rpath".into(), folder.into()]);
+        }
+        match (input.path.parent(), input.path.file_name()) {
+            // By its path, a library with no name of its own would be needed at that very path. What it needs in turn
+            // may be newer than the SDK's glibc.
+            (Some(folder), Some(name)) if input.is_shared && is_elf => {
+                let mut by_name = OsString::from("-l:");
+                by_name.push(name);
+                arguments.extend(["--allow-shlib-undefined".into(), "-L".into(), folder.into(), by_name]);
+            }
+            _ => arguments.push(input.path.clone().into()),
+        }
+        arguments
+    }
+
     /// Returns the linker's warnings.
-    pub fn run(&self) -> Result<String> {
-        chad_llvm::run_lld(&self.arguments())
-            .map_err(|messages| anyhow!("linking for {} failed:\n{}", self.platform.name, messages.trim_end()))
+    pub fn run(&self) -> Result<String, LinkError> {
+        let arguments = [self.arguments(), vec!["--error-limit=0".into()]].concat();
+        chad_llvm::run_lld(&arguments).map_err(|messages| LinkError { target: self.platform.name, messages })
     }
 
     fn elf_flags(&self) -> String {
@@ -58,3 +81,23 @@ impl Link<'_> {
         )
     }
 }
+
+#[derive(Debug)]
+pub struct LinkError {
+    target: &'static str,
+    messages: String,
+}
+
+impl LinkError {
+    pub fn undefined_symbols(&self) -> Vec<&str> {
+        self.messages.lines().filter_map(|line| Some(line.split_once("error: undefined symbol: ")?.1.trim())).collect()
+    }
+}
+
+impl fmt::Display for LinkError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "linking for {} failed:\n{}", self.target, self.messages.trim_end())
+    }
+}
+
+impl std::error::Error for LinkError {}

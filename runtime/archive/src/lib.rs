@@ -12,6 +12,7 @@ use chad_compress as _;
 use chad_date as _;
 use chad_encoding as _;
 use chad_files as _;
+use chad_foreign as _;
 use chad_http as _;
 use chad_inspect as _;
 use chad_intl as _;
@@ -23,6 +24,7 @@ use chad_number as _;
 use chad_objects as _;
 use chad_regexp as _;
 use chad_string as _;
+use chad_syntax as _;
 use chad_tls as _;
 use chad_url as _;
 

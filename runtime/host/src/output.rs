@@ -8,7 +8,7 @@ use std::cell::{Cell, UnsafeCell};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use chad_core::{JsString, Units};
-use chad_tasks::Shared;
+use chad_tasks::{Hook, Shared};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stream {
@@ -29,6 +29,11 @@ static RECENT_WRITES: Shared<Cell<u32>> = Shared::new(Cell::new(0));
 static MAY_BUFFER: Shared<Cell<Option<bool>>> = Shared::new(Cell::new(None));
 /// The `errno` of the last write that failed, for each stream.
 static FAILURES: Shared<[Cell<i32>; 2]> = Shared::new([Cell::new(0), Cell::new(0)]);
+
+/// One from a call of C until the program next writes or flushes. Generated code tests it before each such call.
+#[unsafe(export_name = "cs_c_has_output")]
+static C_HAS_OUTPUT: AtomicUsize = AtomicUsize::new(0);
+static FLUSH_C: Hook<fn()> = Hook::unset();
 
 impl Stream {
     pub fn descriptor(self) -> i32 {
@@ -82,6 +87,7 @@ fn write_encoded(stream: Stream, text: JsString, ending: &[u8]) {
 }
 
 fn write_parts(stream: Stream, body: &[u8], ending: &[u8]) {
+    take_over_from_c();
     let length = body.len() + ending.len();
     if stream == Stream::Error || FILLED.load(Ordering::Relaxed) + length > CAPACITY {
         flush();
@@ -116,8 +122,23 @@ fn take_buffered() -> &'static [u8] {
 
 /// Call it before anything that blocks, or that lets another process write to the same place.
 pub fn flush() {
+    take_over_from_c();
     if FILLED.load(Ordering::Relaxed) != 0 {
         Stream::Output.send(take_buffered());
+    }
+}
+
+/// Flushes, and has C's own buffers emptied before the program's next write, so that the two keep their order.
+pub fn hand_over_to_c(flush_c: fn()) {
+    flush();
+    FLUSH_C.set(flush_c);
+    C_HAS_OUTPUT.store(1, Ordering::Relaxed);
+}
+
+fn take_over_from_c() {
+    if let Some(flush_c) = FLUSH_C.get().filter(|_| C_HAS_OUTPUT.load(Ordering::Relaxed) != 0) {
+        C_HAS_OUTPUT.store(0, Ordering::Relaxed);
+        flush_c();
     }
 }
 

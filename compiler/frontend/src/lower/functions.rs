@@ -289,6 +289,7 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(kind) = parts.coroutine().filter(|&kind| kind != CoroutineKind::Async) {
             self.start_coroutine(kind);
         }
+        self.foreign_body(parts.span);
         match parts.body {
             Body::Statements(statements) => {
                 let implicit = arguments.map(|(variable, _)| variable);

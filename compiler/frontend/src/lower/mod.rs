@@ -10,6 +10,7 @@ mod describe;
 mod emit;
 mod environment;
 mod expressions;
+mod foreign;
 mod functions;
 mod globals;
 mod literals;
@@ -38,6 +39,7 @@ use self::private::PrivateNames;
 use crate::graph::{Graph, ModuleId};
 use crate::syntax::{Hints, Import};
 
+pub use self::foreign::drop_unused_foreign;
 pub use self::startup::lower_program;
 
 /// What the modules of a program share while they are lowered.

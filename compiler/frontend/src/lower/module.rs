@@ -67,7 +67,8 @@ impl<'g> Linker<'g> {
     }
 
     pub(super) fn lower_module(&mut self, module: ModuleId) {
-        let (statements, hints) = self.graph.modules[module].code.take().unwrap_or_default();
+        let (mut statements, hints) = self.graph.modules[module].code.take().unwrap_or_default();
+        self.strip_declared_globals(module, &mut statements);
         let (format, first_private) = (self.graph.modules[module].format, self.program.private_names.len());
         let params = if format == Format::EsModule { 0 } else { COMMONJS_PARAMETERS.len() };
         let body = self.top_function(module, &hints, params, |lowerer| {

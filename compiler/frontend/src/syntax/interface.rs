@@ -11,6 +11,7 @@ use swc_core::ecma::ast::{
     VarDeclarator,
 };
 
+use super::foreign::ForeignDeclaration;
 use super::queries::{declared_names, mentions_this};
 use super::{CommonJsExports, Need, Request, Specifier, requests};
 use crate::diagnostic::Code;
@@ -42,6 +43,7 @@ pub struct Interface {
     pub ignores_this: FxHashSet<Atom>,
     pub awaits: bool,
     pub commonjs: CommonJsExports,
+    pub foreign: Vec<ForeignDeclaration>,
 }
 
 /// The variable behind `export default`. As a reserved word it is free, and it gives functions the right name.

@@ -2,6 +2,7 @@
 
 mod commonjs;
 pub mod decorators;
+mod foreign;
 mod hints;
 mod interface;
 mod nesting;

@@ -10,7 +10,7 @@ use swc_core::ecma::parser::lexer::Lexer;
 use swc_core::ecma::parser::{EsSyntax, Parser, StringInput, Syntax, TsSyntax};
 
 use super::transform::{Settings, transform};
-use super::{Parsed, interface, nesting, requests};
+use super::{Parsed, foreign, interface, nesting, requests};
 use crate::diagnostic::Code;
 use crate::files::Files;
 
@@ -128,7 +128,9 @@ pub fn parse(files: &mut Files, file: usize, language: Language, goal: Goal, set
         _ => program.is_module(),
     };
     let written = interface::written_imports(&program);
+    let foreign = foreign::define(files, file, &mut program);
     let hints = transform(files, file, &mut program, language, is_es_module, settings, &chosen.comments);
-    let (statements, interface) = interface::split(files, program, written, is_es_module);
+    let (statements, mut interface) = interface::split(files, program, written, is_es_module);
+    interface.foreign = foreign;
     Some(Parsed { statements, is_es_module, interface, hints })
 }

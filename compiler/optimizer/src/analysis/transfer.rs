@@ -2,7 +2,7 @@
 
 use chad_abi::cell::{Element, MAX_STRING_LENGTH};
 use chad_abi::helpers::Returns;
-use chad_ir::{Arith, Attempt, BinaryOp, CompareOp, Container, Key, Op, Program, UnaryOp};
+use chad_ir::{Arith, Attempt, BinaryOp, CType, CompareOp, Container, Key, Op, Program, UnaryOp};
 
 use super::numeric::{arithmetic, comparison};
 use super::program_types::Summaries;
@@ -63,6 +63,7 @@ pub fn result(program: &Program, summaries: &Summaries, op: Op, args: &[Type]) -
         Op::Call { .. } => args[0].closure.map_or(Type::ANY, |id| summaries.functions[id].result.current),
         Op::CallDirect(id) => summaries.functions[id].result.current,
         Op::Helper(helper) => of_helper(helper.signature().returns),
+        Op::Foreign(id) => of_c_type(program.foreign[id].result),
         Op::IteratorOpen { .. } => Type::of(ARRAY | INTERNAL),
         Op::IteratorStep => Type::of(ANY | HOLE),
         Op::ResumeMode => Type::int(0, 2),
@@ -141,6 +142,20 @@ fn of_helper(returns: Returns) -> Type {
         Returns::Opaque => ANY | HOLE | INTERNAL,
         Returns::Never => 0,
     })
+}
+
+fn of_c_type(result: CType) -> Type {
+    match result {
+        CType::Integer { bits: 64, .. } | CType::Float | CType::Double => Type::NUMBER,
+        CType::Integer { bits, signed: true } => Type::int(-1 << (bits - 1), (1 << (bits - 1)) - 1),
+        CType::Integer { bits, signed: false } => Type::int(0, (1 << bits) - 1),
+        CType::BigInt => Type::of(BIGINT),
+        CType::Bool => Type::BOOLEAN,
+        CType::String { .. } => Type::of(STRING | NULL),
+        CType::Pointer => Type::of(INT | BIGINT | NULL),
+        CType::Void => Type::UNDEFINED,
+        CType::Value => Type::ANY,
+    }
 }
 
 fn of_attempt(attempt: Attempt, args: &[Type]) -> Type {

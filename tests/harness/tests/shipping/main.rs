@@ -2,6 +2,7 @@
 //! covers. Servers are real, and on loopback.
 
 mod assets;
+mod c_calls;
 mod commands;
 mod diagnostics;
 mod downloads;
