@@ -3,12 +3,20 @@
 //! Each group is an optional member, so it is linked only where its name occurs in the program.
 
 use chad_core::*;
+use chad_tasks::context;
 
 use crate::encoding::Encoding;
 use crate::errors;
 
 owner! { static HOST: HostBinding = Template::object(); }
 members! { Optional: "hostBinding" => Member::builtin(&HOST) }
+owner! { static CONTEXT: ContextBinding = Template::object(); }
+members! { Optional: "contextBinding" => Member::builtin(&CONTEXT) }
+members! { ContextBinding:
+    "currentContext" => Member::method(0, |_: &Args| Ok(context::current())),
+    "enterContext" => Member::method(1, |args: &Args| Ok(context::enter(args.at(0)).into())),
+}
+
 members! { Process: "_linkedBinding" => Member::method(1, find) }
 
 members! { HostBinding:

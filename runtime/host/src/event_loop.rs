@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use chad_core::*;
-use chad_tasks::{Hook, Rooted, Shared, queue_microtask, run_microtasks, take_unhandled_rejections};
+use chad_tasks::{Hook, Rooted, Shared, context, queue_microtask, run_microtasks, take_unhandled_rejections};
 
 use crate::lifetime::{self, Origin};
 use crate::{errors, output, system};
@@ -48,7 +48,7 @@ static POLLER: Hook<&'static Poller> = Hook::unset();
 static SOURCES: Shared<RefCell<Vec<Source>>> = Shared::new(RefCell::new(Vec::new()));
 static TICKS: Rooted<VecDeque<Callback>> = Rooted::new(VecDeque::new());
 
-/// A function with the arguments that it will be given.
+/// A function with the arguments that it will be given, and the async context that it will run in.
 #[derive(Clone, Copy)]
 pub(crate) struct Callback {
     function: Value,
@@ -60,7 +60,7 @@ impl Callback {
     pub const NONE: Self = Self { function: Value::UNDEFINED, arguments: None };
 
     pub fn new(function: Value, arguments: &[Value]) -> JsResult<Self> {
-        let function = errors::require_function("callback", function)?;
+        let function = context::carry(errors::require_function("callback", function)?);
         Ok(Self { function, arguments: (!arguments.is_empty()).then(|| Array::from_slice(arguments)) })
     }
 
@@ -133,6 +133,7 @@ pub(crate) fn drain() {
 }
 
 fn take_tick() -> Option<Callback> {
+    context::leave();
     TICKS.borrow_mut().pop_front()
 }
 

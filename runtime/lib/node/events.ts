@@ -1,5 +1,6 @@
 import { host } from "../internal/arguments.ts";
 import { addAbortListener } from "../internal/events/abort.ts";
+import { EventEmitterAsyncResource } from "../internal/events/async-resource.ts";
 import {
   captureRejectionSymbol,
   defaults,
@@ -67,7 +68,7 @@ Object.defineProperties(EventEmitter, {
   },
 });
 
-export { addAbortListener, captureRejectionSymbol, errorMonitor, EventEmitter, on, once };
+export { addAbortListener, captureRejectionSymbol, errorMonitor, EventEmitter, EventEmitterAsyncResource, on, once };
 export default Object.assign(EventEmitter, {
   addAbortListener,
   once,
@@ -78,6 +79,7 @@ export default Object.assign(EventEmitter, {
   EventEmitter,
   usingDomains,
   captureRejectionSymbol,
+  EventEmitterAsyncResource,
   errorMonitor,
   setMaxListeners,
   init,

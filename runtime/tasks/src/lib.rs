@@ -8,6 +8,7 @@ mod async_generator;
 mod capability;
 mod combinators;
 mod constructor;
+pub mod context;
 mod function_classes;
 mod generator;
 mod promise;

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use chad_core::*;
 
-use crate::queue::{Run, Settled, enqueue};
-use crate::{Capability, PROMISE_PROTOTYPE, Rooted, async_function, constructor};
+use crate::queue::{Run, Settled, enqueue, enqueue_bare};
+use crate::{Capability, PROMISE_PROTOTYPE, Rooted, async_function, constructor, context};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
@@ -218,9 +218,10 @@ impl Promise {
         }
     }
 
-    /// Queues the waiter's job once the promise has settled.
+    /// Queues the waiter's job once the promise has settled. It will run in the current context.
     #[inline]
     pub(crate) fn subscribe(self, waiter: Value, index: u32) {
+        let waiter = context::CARRIER.get().map_or(waiter, |carrier| (carrier.waiter)(waiter));
         let mut data = self.0.borrow_mut_untraced();
         data.handled = true;
         if data.status != Status::Pending {
@@ -289,14 +290,18 @@ fn take_unresolved(resolve: Function) -> Option<Promise> {
 
 #[inline(always)]
 fn notify(waiter: Value, value: Value, settled: Settled) {
-    let run = if !waiter.is_object() {
+    enqueue_bare(job_of(waiter), waiter, value, settled);
+}
+
+#[inline(always)]
+pub(crate) fn job_of(waiter: Value) -> Run {
+    if !waiter.is_object() {
         async_function::resume
     } else if let Some(reaction) = waiter.downcast::<Reaction>() {
         reaction.borrow().run
     } else {
         pass_on
-    };
-    enqueue(run, waiter, value, settled);
+    }
 }
 
 #[inline(never)]

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use chad_core::{JsResult, Value, trace_fields};
 
-use crate::Rooted;
+use crate::{Rooted, context};
 
 /// What a job is told: how a promise settled, and which of several it was.
 #[derive(Clone, Copy)]
@@ -32,8 +32,18 @@ trace_fields!(Job: target, value);
 
 static JOBS: Rooted<VecDeque<Job>> = Rooted::new(VecDeque::new());
 
+/// The job will run in the current context.
 #[inline(always)]
 pub(crate) fn enqueue(run: Run, target: Value, value: Value, settled: Settled) {
+    match context::CARRIER.get() {
+        None => enqueue_bare(run, target, value, settled),
+        Some(carrier) => (carrier.enqueue)(run, target, value, settled),
+    }
+}
+
+/// The job will start in no context.
+#[inline(always)]
+pub(crate) fn enqueue_bare(run: Run, target: Value, value: Value, settled: Settled) {
     JOBS.borrow_mut().push_back(Job { run, target, value, settled });
 }
 
@@ -45,6 +55,7 @@ pub fn has_microtasks() -> bool {
 #[inline(never)]
 pub fn run_microtasks() -> JsResult<()> {
     loop {
+        context::leave();
         let Some(job) = JOBS.borrow_mut().pop_front() else { return Ok(()) };
         (job.run)(job.target, job.value, job.settled)?;
     }

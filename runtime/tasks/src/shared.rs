@@ -41,6 +41,11 @@ impl<T: Copy> Hook<T> {
         self.0.set(std::hint::black_box(Some(code)));
     }
 
+    #[inline(always)]
+    pub fn clear(&self) {
+        self.0.set(None);
+    }
+
     #[inline]
     pub fn get(&self) -> Option<T> {
         self.0.get()

@@ -1,6 +1,7 @@
 // Learning that a stream is done, and ending one when a signal aborts.
 
 import { host, requireObject } from "../arguments.ts";
+import { carryContext } from "../async/context.ts";
 import { AbortError } from "../errors.ts";
 import { abortErrorOf, addAbortListener } from "../events/abort.ts";
 import type { Listener } from "../events/emitter.ts";
@@ -43,7 +44,7 @@ function requireStream(stream: unknown): void {
 export function finished(stream: any, options: FinishedOptions | Callback | null, callback?: Callback): () => void {
   if (callback === undefined && typeof options === "function") return finished(stream, null, options);
   const settings = requireObject(options ?? {}, "options") as FinishedOptions;
-  let pending: Callback | undefined = requireFunction(callback, "callback");
+  let pending: Callback | undefined = carryContext(requireFunction(callback, "callback")!);
   const signal = optionalSignal(settings.signal, "options.signal");
   requireStream(stream);
   let abortListener: Disposable | undefined;
