@@ -26,6 +26,7 @@ members! { HostBinding:
         refuse(args, |name, range, actual| errors::out_of_range(name, range.into(), actual))
     }),
     "showValue" => Member::method(1, |args: &Args| Ok(errors::shown(args.at(0)).into())),
+    "textWidth" => Member::method(1, |args: &Args| Ok(chad_inspect::display_width(args.at(0).to_js_string()?).into())),
     "explainErrno" => Member::method(1, explain_errno),
     "isEncoding" => Member::method(1, |args: &Args| Ok(Encoding::find(args.at(0)).is_some().into())),
     "encodeText" => Member::method(2, encode),

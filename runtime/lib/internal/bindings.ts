@@ -12,6 +12,8 @@ export interface HostBinding {
   /** The value as `console.log` shows it inside an array. */
   showValue(value: unknown): string;
   formatValues(options: object | undefined, ...values: unknown[]): string;
+  /** In the columns of a terminal. */
+  textWidth(text: string): number;
   explainErrno(errno: number): [code: string, description: string];
   isEncoding(name: unknown): boolean;
   encodeText(text: string, encoding: unknown): Uint8Array<ArrayBuffer>;

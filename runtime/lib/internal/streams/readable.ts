@@ -89,7 +89,6 @@ class ReadableMembers extends Stream {
 
   pause(): this {
     const state = this._readableState;
-    if (state.destroyed) return this;
     if (state.flowing !== false) {
       state.flowing = false;
       this.emit("pause");
@@ -100,7 +99,6 @@ class ReadableMembers extends Stream {
 
   resume(): this {
     const state = this._readableState;
-    if (state.destroyed) return this;
     if (!state.flowing) {
       state.flowing = !state.readableListening;
       resumeLater(this, state);
