@@ -4,7 +4,7 @@ import { abortErrorOf, addAbortListener } from "../events/abort.ts";
 import { optionalSignal, requireFunction } from "../validate.ts";
 import { destroyAny } from "./destroy.ts";
 import { duplexFrom } from "./duplex-from.ts";
-import { combineErrors, invalidReturn, prematureClose } from "./errors.ts";
+import { alreadyDestroyed, combineErrors, invalidReturn, prematureClose } from "./errors.ts";
 import { finished } from "./finished.ts";
 import { isStandardOutput } from "./pipe.ts";
 import { Readable } from "./readable.ts";
@@ -73,7 +73,7 @@ class Pipeline {
     // Those two are mostly what the real failure has caused in the other streams.
     if (error && (!this.error || isPremature(this.error) || this.error.name === "AbortError")) this.error = error;
     if (!this.error && !isLast) return;
-    if (this.error) for (const destroy of this.destroyers.splice(0)) destroy(this.error);
+    for (const destroy of this.destroyers.splice(0)) destroy(this.error);
     this.abortListener?.[Symbol.dispose]();
     this.controller?.abort();
     if (!isLast) return;
@@ -81,16 +81,16 @@ class Pipeline {
     process.nextTick(this.callback, this.error, this.value);
   }
 
-  private destroyOnFailure(stream: any, readable: boolean, writable: boolean): () => void {
+  private destroyAtEnd(stream: any, readable: boolean, writable: boolean): () => void {
     let isDone = false;
-    this.destroyers.push((error) => isDone || destroyAny(stream, error));
+    this.destroyers.push((error) => isDone || destroyAny(stream, error || alreadyDestroyed("pipe")));
     return finished(stream, { readable, writable }, (error) => (isDone = !error));
   }
 
   private watch(stream: any, isFirst: boolean, isLast: boolean, ends: boolean): void {
     const isReused = isLast && isReadable(stream);
     if (ends) {
-      const cleanUp = this.destroyOnFailure(stream, !isLast, !isFirst);
+      const cleanUp = this.destroyAtEnd(stream, !isLast, !isFirst);
       if (isReused) this.cleanUps.push(cleanUp);
     }
     const onError = (error: any): void => {
@@ -158,10 +158,7 @@ class Pipeline {
         output.end(value);
         done();
       };
-      result.then(onValue, (error: unknown) => {
-        output.destroy(error);
-        done(error);
-      });
+      result.then(onValue, done);
     } else if (isAsyncIterable(result) || isWebReadable(result) || isWebTransform(result)) {
       feed(iterableOf(result), output, true, this.task());
       // Nobody need read it, and the pipeline must not stall if nobody does.
@@ -169,7 +166,7 @@ class Pipeline {
     } else {
       throw invalidReturn("AsyncIterable or Promise", "destination", result);
     }
-    this.cleanUps.push(this.destroyOnFailure(output, false, true));
+    this.destroyers.push((error) => error && output.on("error", nothing).destroy(error));
     return output;
   }
 

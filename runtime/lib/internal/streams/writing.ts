@@ -180,7 +180,7 @@ function complete(stream: Writable, state: WritableState, count: number, callbac
   }
   for (; count > 0; count--) {
     state.pendingcb--;
-    callback(state.errored ?? null);
+    callback(null);
   }
   if (state.destroyed) failBuffered(state);
   if (state.ending) finishIfDone(stream, state, true);
@@ -262,7 +262,7 @@ export function end(stream: Writable, state: WritableState, chunk: any, encoding
     state.corked = 1;
     stream.uncork();
   }
-  if (!error && !state.ending && !state.errored && !state.destroyed) {
+  if (!error && !state.ending && !state.errored) {
     state.ending = true;
     finishIfDone(stream, state, true);
     state.ended = true;
