@@ -44,7 +44,12 @@ impl Zone {
         if setting.starts_with('/') {
             return Self::from_file(&CString::new(setting).ok()?);
         }
-        Self::named(setting).or_else(|| Some(Self { name: setting.into(), rules: TimeZone::posix(setting).ok()? }))
+        let by_rule = || Some(Self { name: setting.into(), rules: TimeZone::posix(setting).ok()? });
+        let zone = Self::named(setting).or_else(by_rule);
+        if zone.is_none() && !setting.is_empty() {
+            report_missing(setting);
+        }
+        zone
     }
 
     fn fixed(name: &str, offset: Offset) -> Self {
@@ -107,6 +112,13 @@ pub(crate) fn instant(time: f64) -> Timestamp {
     let seconds = (time as i64).div_euclid(1000);
     let near = if seconds.abs() < 16 * CYCLE { seconds } else { seconds % CYCLE + seconds.signum() * 16 * CYCLE };
     Timestamp::from_second(near).unwrap_or(Timestamp::UNIX_EPOCH)
+}
+
+#[allow(unsafe_code)]
+fn report_missing(name: &str) {
+    let line = ["Warning: the time zone ", name, " is not in ", FOLDERS[0], ", so local time is UTC\n"].concat();
+    // SAFETY: the pointer and the length are those of the text.
+    unsafe { libc::write(2, line.as_ptr().cast(), line.len()) };
 }
 
 // `std::fs` would link the formatting of its errors.
