@@ -6,6 +6,7 @@ mod allocator;
 use chad_arrays as _;
 use chad_bigint as _;
 use chad_buffers as _;
+use chad_children as _;
 use chad_clone as _;
 use chad_collections as _;
 use chad_compress as _;

@@ -25,5 +25,29 @@ fn file_constants() -> Value {
         S_IRWXU S_IRUSR S_IWUSR S_IXUSR S_IRWXG S_IRGRP S_IWGRP S_IXGRP S_IRWXO S_IROTH S_IWOTH S_IXOTH
         F_OK R_OK W_OK X_OK
     };
-    table(system.into_iter().chain([("COPYFILE_EXCL", 1), ("COPYFILE_FICLONE", 2), ("COPYFILE_FICLONE_FORCE", 4)]))
+    #[cfg(target_os = "linux")]
+    let special = rows! { O_NOATIME O_DIRECT };
+    #[cfg(target_os = "macos")]
+    let special = rows! { O_SYMLINK };
+    table(system.into_iter().chain(special).chain(PORTABLE))
 }
+
+const PORTABLE: [(&str, i32); 17] = [
+    ("COPYFILE_EXCL", 1),
+    ("COPYFILE_FICLONE", 2),
+    ("COPYFILE_FICLONE_FORCE", 4),
+    ("UV_FS_COPYFILE_EXCL", 1),
+    ("UV_FS_COPYFILE_FICLONE", 2),
+    ("UV_FS_COPYFILE_FICLONE_FORCE", 4),
+    ("UV_FS_SYMLINK_DIR", 1),
+    ("UV_FS_SYMLINK_JUNCTION", 2),
+    ("UV_FS_O_FILEMAP", 0),
+    ("UV_DIRENT_UNKNOWN", 0),
+    ("UV_DIRENT_FILE", 1),
+    ("UV_DIRENT_DIR", 2),
+    ("UV_DIRENT_LINK", 3),
+    ("UV_DIRENT_FIFO", 4),
+    ("UV_DIRENT_SOCKET", 5),
+    ("UV_DIRENT_CHAR", 6),
+    ("UV_DIRENT_BLOCK", 7),
+];

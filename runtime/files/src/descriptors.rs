@@ -2,9 +2,10 @@
 
 use chad_core::*;
 use chad_host::encoding::Encoding;
-use chad_host::{errors, output};
+use chad_host::{errors, output, system};
 
 use crate::path::{Path, attempt, descriptor, failure, perform};
+use crate::{embedded, status};
 
 /// The most that one call moves, and the largest file that is read whole.
 const MAX_SIZE: usize = i32::MAX as usize;
@@ -12,8 +13,11 @@ const CHUNK: usize = 64 << 10;
 
 members! { FilesBinding:
     "openFile" => Member::method(3, open),
+    "openWithoutWaiting" => Member::method(3, open_without_waiting),
     "closeFile" => Member::method(1, close),
     "readInto" => Member::method(5, read),
+    "readIfReady" => Member::method(5, read_if_ready),
+    "writeIfReady" => Member::method(5, write_if_ready),
     "readRest" => Member::method(2, read_rest),
     "writeFrom" => Member::method(5, write),
     "writeWhole" => Member::method(3, write_whole),
@@ -23,10 +27,14 @@ members! { FilesBinding:
 }
 
 fn open_path(path: &Path, flags: i32, mode: u32) -> Result<i32, i32> {
+    if let Some(found) = path.embedded() {
+        let writes = flags & (libc::O_WRONLY | libc::O_RDWR | libc::O_CREAT | libc::O_TRUNC) != 0;
+        return if writes { Err(libc::EROFS) } else { found?.open() };
+    }
     // Opening a named pipe blocks.
     output::flush();
     // SAFETY: the path is a C string.
-    attempt(|| unsafe { libc::open(path.pointer(), flags | libc::O_CLOEXEC, mode) })
+    system::with_more_descriptors(|| attempt(|| unsafe { libc::open(path.pointer(), flags | libc::O_CLOEXEC, mode) }))
 }
 
 fn open(args: &Args) -> JsResult {
@@ -35,8 +43,28 @@ fn open(args: &Args) -> JsResult {
     opened.map(Value::from).map_err(|errno| failure(errno, "open", &[&path]))
 }
 
+/// Gives -1 for a named pipe that is to be written, and has no reader yet.
+fn open_without_waiting(args: &Args) -> JsResult {
+    let (path, flags) = (Path::new("path", args.at(0))?, args.at(1).to_int32()?);
+    let would_wait = || flags & libc::O_NONBLOCK == 0 && status::of_path(&path, 0).is_ok_and(|it| it.is(libc::S_IFIFO));
+    // On macOS, opening one of these shares the flags of a descriptor that other processes have.
+    if cfg!(target_os = "macos") && [&b"/dev/fd/"[..], b"/dev/std"].iter().any(|it| path.bytes().starts_with(it)) {
+        return open(args);
+    }
+    match open_path(&path, flags | libc::O_NONBLOCK, errors::require_mode("mode", args.at(2))?) {
+        Ok(descriptor) => {
+            // SAFETY: it takes any numbers.
+            unsafe { libc::fcntl(descriptor, libc::F_SETFL, flags) };
+            Ok(descriptor.into())
+        }
+        Err(libc::ENXIO) if would_wait() => Ok((-1).into()),
+        Err(errno) => Err(failure(errno, "open", &[&path])),
+    }
+}
+
 fn close_descriptor(descriptor: i32) -> i32 {
     output::flush();
+    embedded::forget(descriptor);
     // SAFETY: it takes any number.
     unsafe { libc::close(descriptor) }
 }
@@ -46,41 +74,116 @@ fn close(args: &Args) -> JsResult {
     perform("close", &[], || close_descriptor(descriptor))
 }
 
-/// The arguments of `read` and `write`: a descriptor, a view, a range of it, and a position or -1.
-fn transfer(args: &Args, name: &str, call: impl Fn(i32, &mut [u8], i64) -> isize) -> JsResult {
+/// The arguments of `read` and `write`: a descriptor, a view, a range of it, and a position or -1. A call that gives
+/// no count would have had to wait, and the result is then -1.
+fn transfer(args: &Args, name: &str, call: fn(i32, &mut [u8], i64) -> Result<Option<usize>, i32>) -> JsResult {
     let descriptor = descriptor(args.at(0))?;
     let (offset, length) = (args.at(2).to_length()? as usize, (args.at(3).to_length()? as usize).min(MAX_SIZE));
     let position = args.at(4).to_integer()? as i64;
     output::flush();
     let count = chad_buffers::with_bytes_mut(args.at(1), |bytes| {
-        let range = bytes.get_mut(offset..offset + length).ok_or(libc::EINVAL)?;
-        attempt(|| call(descriptor, range, position))
+        call(descriptor, bytes.get_mut(offset..offset + length).ok_or(libc::EINVAL)?, position)
     });
-    count.unwrap_or(Err(libc::EINVAL)).map(|count| (count as usize).into()).map_err(|errno| failure(errno, name, &[]))
+    let count = count.unwrap_or(Err(libc::EINVAL)).map_err(|errno| failure(errno, name, &[]))?;
+    Ok(count.map_or((-1).into(), Value::from))
 }
 
-fn read(args: &Args) -> JsResult {
+fn read_once(descriptor: i32, bytes: &mut [u8], position: i64) -> Result<usize, i32> {
+    if let Some(taken) = embedded::read(descriptor, bytes.len(), position.try_into().ok()).transpose()? {
+        bytes[..taken.len()].copy_from_slice(taken);
+        return Ok(taken.len());
+    }
     // SAFETY: the pointer and the length are those of a slice.
-    transfer(args, "read", |descriptor, bytes, position| unsafe {
+    let count = attempt(|| unsafe {
         match position {
             ..0 => libc::read(descriptor, bytes.as_mut_ptr().cast(), bytes.len()),
             _ => libc::pread(descriptor, bytes.as_mut_ptr().cast(), bytes.len(), position),
         }
-    })
+    });
+    count.map(|count| count as usize)
 }
 
-fn write(args: &Args) -> JsResult {
+fn write_once(descriptor: i32, bytes: &[u8], position: i64) -> Result<usize, i32> {
     // SAFETY: the pointer and the length are those of a slice.
-    transfer(args, "write", |descriptor, bytes, position| unsafe {
+    let count = attempt(|| unsafe {
         match position {
             ..0 => libc::write(descriptor, bytes.as_ptr().cast(), bytes.len()),
             _ => libc::pwrite(descriptor, bytes.as_ptr().cast(), bytes.len(), position),
         }
+    });
+    count.map(|count| count as usize)
+}
+
+fn read(args: &Args) -> JsResult {
+    transfer(args, "read", |descriptor, bytes, position| read_once(descriptor, bytes, position).map(Some))
+}
+
+fn write(args: &Args) -> JsResult {
+    transfer(args, "write", |descriptor, bytes, position| write_once(descriptor, bytes, position).map(Some))
+}
+
+/// Whether a read or a write would return at once, be it with an error. Asking leaves the descriptor blocking, which
+/// matters to the other processes that share it.
+#[cfg(target_os = "linux")]
+fn is_ready(descriptor: i32, writes: bool) -> bool {
+    let mut wanted =
+        libc::pollfd { fd: descriptor, events: if writes { libc::POLLOUT } else { libc::POLLIN }, revents: 0 };
+    // SAFETY: the pointer is to one record.
+    attempt(|| unsafe { libc::poll(&mut wanted, 1, 0) }) != Ok(0)
+}
+
+/// Here `poll` does not work on devices, and `select` does.
+#[cfg(target_os = "macos")]
+fn is_ready(descriptor: i32, writes: bool) -> bool {
+    let none = std::ptr::null_mut();
+    // SAFETY: zeros are a valid set and a valid time, and the set has room for the descriptor.
+    unsafe {
+        if descriptor as usize >= libc::FD_SETSIZE {
+            let events = if writes { libc::POLLOUT } else { libc::POLLIN };
+            return libc::poll(&mut libc::pollfd { fd: descriptor, events, revents: 0 }, 1, 0) != 0;
+        }
+        let (mut set, mut time): (libc::fd_set, libc::timeval) = std::mem::zeroed();
+        libc::FD_SET(descriptor, &mut set);
+        let (reading, writing) = if writes { (none, &raw mut set) } else { (&raw mut set, none) };
+        attempt(|| libc::select(descriptor + 1, reading, writing, none, &mut time)) != Ok(0)
+    }
+}
+
+fn unless_blocked(result: Result<usize, i32>) -> Result<Option<usize>, i32> {
+    if result == Err(libc::EAGAIN) { Ok(None) } else { result.map(Some) }
+}
+
+fn read_if_ready(args: &Args) -> JsResult {
+    transfer(args, "read", |descriptor, bytes, position| match position < 0 && !bytes.is_empty() {
+        true if !is_ready(descriptor, false) => Ok(None),
+        _ => unless_blocked(read_once(descriptor, bytes, position)),
+    })
+}
+
+fn write_if_ready(args: &Args) -> JsResult {
+    transfer(args, "write", |descriptor, bytes, position| {
+        if position >= 0 || bytes.is_empty() || status::of_descriptor(descriptor)?.is(libc::S_IFREG) {
+            return write_once(descriptor, bytes, position).map(Some);
+        }
+        // A pipe that is ready takes this much without blocking.
+        let mut total = None;
+        for part in bytes.chunks(libc::PIPE_BUF).take_while(|_| is_ready(descriptor, true)) {
+            let Some(count) = unless_blocked(write_once(descriptor, part, -1))? else { break };
+            total = Some(total.unwrap_or(0) + count);
+            if count < part.len() {
+                break;
+            }
+        }
+        Ok(total)
     })
 }
 
 /// Appends what one call gives, and says whether there was any. It waits where the descriptor would not.
 fn read_more(descriptor: i32, content: &mut Vec<u8>) -> Result<bool, i32> {
+    if let Some(rest) = embedded::read(descriptor, MAX_SIZE, None).transpose()? {
+        content.extend_from_slice(rest);
+        return Ok(!rest.is_empty());
+    }
     if content.len() == content.capacity() {
         content.try_reserve(CHUNK).map_err(|_| libc::ENOMEM)?;
     }
@@ -93,7 +196,7 @@ fn read_more(descriptor: i32, content: &mut Vec<u8>) -> Result<bool, i32> {
             Ok(count != 0)
         }
         Err(libc::EAGAIN) => {
-            chad_host::system::wait_for_input(&[descriptor], None);
+            system::wait_for_input(&[descriptor], None);
             Ok(true)
         }
         Err(errno) => Err(errno),
@@ -106,7 +209,7 @@ fn read_rest(args: &Args) -> JsResult {
     let too_large = |size: usize| {
         errors::coded("ERR_FS_FILE_TOO_LARGE", range_error!("File size (", size, ") is greater than 2 GiB"))
     };
-    let size = crate::status::of_descriptor(descriptor).map_err(|errno| failure(errno, "fstat", &[]))?.st_size as usize;
+    let size = status::of_descriptor(descriptor).map_err(|errno| failure(errno, "fstat", &[]))?.size() as usize;
     if size > MAX_SIZE {
         return Err(too_large(size));
     }
@@ -163,19 +266,21 @@ fn copy(args: &Args) -> JsResult {
 
 fn copy_content(from: &Path, to: &Path, flags: i32) -> Result<(), i32> {
     let source = Opened(open_path(from, libc::O_RDONLY, 0)?);
-    let status = crate::status::of_descriptor(source.0)?;
-    if status.st_mode & libc::S_IFMT == libc::S_IFDIR {
+    let status = status::of_descriptor(source.0)?;
+    if status.is(libc::S_IFDIR) {
         return Err(libc::EISDIR);
     }
+    // A copy of an embedded file is an ordinary one, which its owner can write.
+    let mode = status.mode() | if from.is_read_only() { libc::S_IWUSR } else { 0 };
     // It is emptied only once it is known not to be the source.
-    let target = Opened(open_path(to, libc::O_WRONLY | libc::O_CREAT | flags, status.st_mode as _)?);
-    let target_status = crate::status::of_descriptor(target.0)?;
-    if (status.st_dev, status.st_ino) == (target_status.st_dev, target_status.st_ino) {
+    let target = Opened(open_path(to, libc::O_WRONLY | libc::O_CREAT | flags, mode as _)?);
+    let target_status = status::of_descriptor(target.0)?;
+    if status.identity() == target_status.identity() {
         return Ok(());
     }
-    if target_status.st_mode & libc::S_IFMT == libc::S_IFREG {
+    if target_status.is(libc::S_IFREG) {
         // SAFETY: both take any numbers.
-        attempt(|| unsafe { libc::ftruncate(target.0, 0).min(libc::fchmod(target.0, status.st_mode)) })?;
+        attempt(|| unsafe { libc::ftruncate(target.0, 0).min(libc::fchmod(target.0, mode)) })?;
     }
     let mut chunk = Vec::new();
     while read_more(source.0, &mut chunk)? {

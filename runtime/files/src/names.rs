@@ -48,11 +48,12 @@ fn mkdir(args: &Args) -> JsResult {
 }
 
 fn mkdtemp(args: &Args) -> JsResult {
-    let pattern = [Path::new("prefix", args.at(0))?.bytes(), b"XXXXXX"].concat();
+    let prefix = Path::new("prefix", args.at(0))?;
+    let pattern = [prefix.bytes(), b"XXXXXX"].concat();
     let mut made = [&pattern[..], &[0]].concat();
     // SAFETY: it is a C string, which the function changes in place.
-    if unsafe { libc::mkdtemp(made.as_mut_ptr().cast()) }.is_null() {
-        let errno = system::errno();
+    if prefix.is_read_only() || unsafe { libc::mkdtemp(made.as_mut_ptr().cast()) }.is_null() {
+        let errno = if prefix.is_read_only() { libc::EROFS } else { system::errno() };
         return Err(errors::failed_file_call(errno, "mkdtemp", &[JsString::from_utf8(&pattern)?]));
     }
     name(&made[..pattern.len()], Encoding::find(args.at(1)))
@@ -60,6 +61,9 @@ fn mkdtemp(args: &Args) -> JsResult {
 
 fn readlink(args: &Args) -> JsResult {
     let (path, mut target) = (Path::new("path", args.at(0))?, [0u8; libc::PATH_MAX as usize]);
+    if let Some(found) = path.embedded() {
+        return Err(failure(found.err().unwrap_or(libc::EINVAL), "readlink", &[&path]));
+    }
     // SAFETY: the path is a C string, and the pointer and the length are those of the array.
     let length = attempt(|| unsafe { libc::readlink(path.pointer(), target.as_mut_ptr().cast(), target.len()) });
     let length = length.map_err(|errno| failure(errno, "readlink", &[&path]))?;
@@ -68,20 +72,21 @@ fn readlink(args: &Args) -> JsResult {
 
 fn realpath(args: &Args) -> JsResult {
     let path = Path::new("path", args.at(0))?;
-    let real = system::real_path(path.c_str()).map_err(|errno| failure(errno, "realpath", &[&path]))?;
-    name(&real, Encoding::find(args.at(1)))
+    let real = path.embedded().map_or_else(|| system::real_path(path.c_str()), |found| Ok(found?.real_path()));
+    name(&real.map_err(|errno| failure(errno, "realpath", &[&path]))?, Encoding::find(args.at(1)))
 }
 
-/// Each name in order, followed by the type bits of its mode, or by zero where the file system does not say.
-fn readdir(args: &Args) -> JsResult {
-    let (path, encoding) = (Path::new("path", args.at(0))?, Encoding::find(args.at(1)));
+fn names_in(path: &Path) -> Result<Vec<(Vec<u8>, u32)>, i32> {
+    if let Some(found) = path.embedded() {
+        return found?.names();
+    }
     let mut entries = Vec::new();
     // SAFETY: the path is a C string, the folder is used only while it is open, and each name is copied at once. An
     // entry may be shorter than its type, so no reference to one is made.
     unsafe {
         let folder = libc::opendir(path.pointer());
         if folder.is_null() {
-            return Err(failure(system::errno(), "scandir", &[&path]));
+            return Err(system::errno());
         }
         while let Some(entry) = std::ptr::NonNull::new(libc::readdir(folder)).map(|entry| entry.as_ptr()) {
             let text = system::text((&raw const (*entry).d_name).cast()).unwrap_or_default();
@@ -91,7 +96,17 @@ fn readdir(args: &Args) -> JsResult {
         }
         libc::closedir(folder);
     }
+    Ok(entries)
+}
+
+/// Each name in order, followed by the type bits of its mode, or by zero where the file system does not say. The last
+/// argument names the call, for errors.
+fn readdir(args: &Args) -> JsResult {
+    let (path, encoding) = (Path::new("path", args.at(0))?, Encoding::find(args.at(1)));
+    let call = args.at(2).as_string().unwrap_or(string!("scandir"));
+    let mut entries = names_in(&path).map_err(|errno| failure(errno, &call.to_utf8(), &[&path]))?;
     entries.sort_unstable();
+    entries.dedup();
     let mut result = List::with_capacity(entries.len() * 2);
     for (text, kind) in entries {
         result.extend_from_slice(&[name(&text, encoding)?, kind.into()]);

@@ -5,6 +5,8 @@ use std::ffi::{CString, c_char};
 use chad_core::*;
 use chad_host::{errors, system};
 
+use crate::embedded::{self, Entry};
+
 pub struct Path(CString);
 
 impl Path {
@@ -22,6 +24,15 @@ impl Path {
 
     pub fn bytes(&self) -> &[u8] {
         self.0.as_bytes()
+    }
+
+    /// `None` if it is an ordinary path. The error is an `errno`.
+    pub fn embedded(&self) -> Option<Result<Entry, i32>> {
+        embedded::find(self.bytes())
+    }
+
+    pub fn is_read_only(&self) -> bool {
+        embedded::relative(self.bytes()).is_some()
     }
 
     pub fn c_str(&self) -> &std::ffi::CStr {
@@ -81,7 +92,8 @@ pub fn attempt<T: Copy + Default + PartialOrd>(mut call: impl FnMut() -> T) -> R
     }
 }
 
-/// As [`attempt`], for a call with no result, whose failure is thrown under this name.
+/// As [`attempt`], for a change with no result, whose failure is thrown under this name.
 pub fn perform(name: &str, paths: &[&Path], call: impl FnMut() -> i32) -> JsResult {
-    attempt(call).map(|_| Value::UNDEFINED).map_err(|errno| failure(errno, name, paths))
+    let result = if paths.iter().any(|path| path.is_read_only()) { Err(libc::EROFS) } else { attempt(call) };
+    result.map(|_| Value::UNDEFINED).map_err(|errno| failure(errno, name, paths))
 }

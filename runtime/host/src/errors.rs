@@ -140,6 +140,7 @@ error_numbers! {
     EMLINK "too many links",
     ENAMETOOLONG "name too long",
     ENFILE "file table overflow",
+    ENOBUFS "no buffer space available",
     ENODEV "no such device",
     ENOENT "no such file or directory",
     ENOMEM "not enough memory",

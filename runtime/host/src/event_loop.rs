@@ -32,7 +32,7 @@ pub struct Poller {
     pub poll: fn(Option<f64>),
 }
 
-/// Timers, or immediates.
+/// Timers, completions or immediates.
 pub(crate) struct Phase {
     pub keeps_alive: fn() -> bool,
     /// The milliseconds until it has work.
@@ -43,6 +43,7 @@ pub(crate) struct Phase {
 type PhaseSlot = Hook<&'static Phase>;
 
 pub(crate) static TIMERS: PhaseSlot = Hook::unset();
+pub(crate) static COMPLETIONS: PhaseSlot = Hook::unset();
 pub(crate) static IMMEDIATES: PhaseSlot = Hook::unset();
 static POLLER: Hook<&'static Poller> = Hook::unset();
 static SOURCES: Shared<RefCell<Vec<Source>>> = Shared::new(RefCell::new(Vec::new()));
@@ -144,7 +145,7 @@ pub(crate) fn drain_microtasks() {
 }
 
 pub(crate) fn is_alive() -> bool {
-    [&TIMERS, &IMMEDIATES].into_iter().filter_map(|slot| slot.get()).any(|phase| (phase.keeps_alive)())
+    [&TIMERS, &COMPLETIONS, &IMMEDIATES].into_iter().filter_map(|slot| slot.get()).any(|phase| (phase.keeps_alive)())
         || SOURCES.borrow().iter().any(|source| (source.keeps_alive)())
         || POLLER.get().is_some_and(|poller| (poller.keeps_alive)())
 }
@@ -159,7 +160,8 @@ pub fn run() {
         run_phase(&TIMERS);
     }
     while is_alive() {
-        poll(due_in(&IMMEDIATES).or_else(|| due_in(&TIMERS)));
+        poll(due_in(&COMPLETIONS).or_else(|| due_in(&IMMEDIATES)).or_else(|| due_in(&TIMERS)));
+        run_phase(&COMPLETIONS);
         run_phase(&IMMEDIATES);
         run_phase(&TIMERS);
     }

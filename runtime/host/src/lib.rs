@@ -3,6 +3,7 @@
 mod assets;
 mod binding;
 mod clock;
+mod completions;
 pub mod console;
 pub mod encoding;
 pub mod errors;

@@ -97,7 +97,7 @@ pub fn exit(code: Option<i32>) -> Throw {
     announce_exit().err().unwrap_or_else(|| end(EXIT_CODE.get().unwrap_or(0)))
 }
 
-fn end(code: i32) -> ! {
+pub(crate) fn end(code: i32) -> ! {
     output::flush();
     system::exit(code)
 }

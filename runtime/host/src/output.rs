@@ -27,6 +27,7 @@ static BUFFER: Shared<UnsafeCell<[u8; CAPACITY]>> = Shared::new(UnsafeCell::new(
 static FILLED: AtomicUsize = AtomicUsize::new(0);
 static RECENT_WRITES: Shared<Cell<u32>> = Shared::new(Cell::new(0));
 static MAY_BUFFER: Shared<Cell<Option<bool>>> = Shared::new(Cell::new(None));
+static LAST_DUTY: Hook<extern "C" fn()> = Hook::unset();
 /// The `errno` of the last write that failed, for each stream.
 static FAILURES: Shared<[Cell<i32>; 2]> = Shared::new([Cell::new(0), Cell::new(0)]);
 
@@ -156,9 +157,15 @@ fn decide_on_buffering() -> bool {
     may_buffer
 }
 
-/// Once there is a buffer, has it emptied by each signal that would end the process.
+/// Has the function called, in a handler, by each signal that would end the process.
+pub(crate) fn before_fatal_signal(duty: extern "C" fn()) {
+    LAST_DUTY.set(duty);
+    guard_against_signals();
+}
+
+/// Once there is a buffer or a last duty, has each signal that would end the process see to them.
 pub(crate) fn guard_against_signals() {
-    if MAY_BUFFER.get() == Some(true) {
+    if MAY_BUFFER.get() == Some(true) || LAST_DUTY.get().is_some() {
         [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS]
             .into_iter()
             .for_each(flush_on_signal);
@@ -168,6 +175,9 @@ pub(crate) fn guard_against_signals() {
 /// It leaves a signal alone that is ignored or handled already.
 fn flush_on_signal(signal: i32) {
     extern "C" fn flush_and_die(signal: i32) {
+        if let Some(duty) = LAST_DUTY.get() {
+            duty();
+        }
         // A pipe that is ready takes this much without blocking.
         for part in take_buffered().chunks(libc::PIPE_BUF) {
             if !wait_until_writable(1, LAST_PATIENCE) || write_all(1, part).is_err() {

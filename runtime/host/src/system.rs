@@ -55,6 +55,27 @@ pub fn check(status: i32) -> Result<i32, i32> {
     if status < 0 { Err(errno()) } else { Ok(status) }
 }
 
+/// Makes a call that opens descriptors, and makes it again if their limit was reached and could be raised. Node raises
+/// it at the start, which would cost every program two calls.
+pub fn with_more_descriptors<T>(mut call: impl FnMut() -> Result<T, i32>) -> Result<T, i32> {
+    let raise_limit = || {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: each pointer is to one `rlimit`.
+        unsafe {
+            libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit);
+            let before = limit.rlim_cur;
+            limit.rlim_cur = before.saturating_mul(2).min(limit.rlim_max);
+            limit.rlim_cur > before && libc::setrlimit(libc::RLIMIT_NOFILE, &limit) == 0
+        }
+    };
+    loop {
+        match call() {
+            Err(libc::EMFILE) if raise_limit() => {}
+            result => return result,
+        }
+    }
+}
+
 pub fn variable(name: &CStr) -> Option<Vec<u8>> {
     // SAFETY: the name is a C string, and the value is copied at once.
     unsafe { text(libc::getenv(name.as_ptr())) }.map(<[u8]>::to_vec)

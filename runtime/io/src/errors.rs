@@ -22,7 +22,6 @@ error_numbers! {
     EMSGSIZE "message too long",
     ENETDOWN "network is down",
     ENETUNREACH "network is unreachable",
-    ENOBUFS "no buffer space available",
     ENOPROTOOPT "protocol not available",
     ENOTCONN "socket is not connected",
     ENOTSOCK "socket operation on non-socket",

@@ -1,12 +1,14 @@
 //! The methods of an `EventEmitter`, for `process` and its streams.
 
 use chad_core::*;
-use chad_tasks::Rooted;
+use chad_tasks::{Hook, Rooted};
 
 use super::{PROCESS, signals};
 use crate::errors;
 
 const DEFAULT_LIMIT: u32 = 10;
+
+type Deliver = fn(Value, Value, &[Value]) -> JsResult<bool>;
 
 #[derive(Clone, Copy)]
 struct Listener {
@@ -25,6 +27,8 @@ impl Listener {
 
 /// Events are kept as the values of their keys, so equal ones have equal bits.
 static LISTENERS: Rooted<Vec<Listener>> = Rooted::new(Vec::new());
+/// Set with the first listener.
+pub(super) static DELIVER: Hook<Deliver> = Hook::unset();
 static LIMIT: StaticKey = StaticKey::private("maxListeners");
 
 owner! { pub(super) static EMITTER: ProcessEmitter = Template::object(); }
@@ -42,7 +46,7 @@ members! { ProcessEmitter:
     "removeAllListeners" => Member::method(1, remove_all),
     "listeners" => Member::method(1, |args: &Args| Ok(functions(args.this, event(args)?).into_array().into())),
     "rawListeners" => Member::method(1, |args: &Args| Ok(functions(args.this, event(args)?).into_array().into())),
-    "listenerCount" => Member::method(1, |args: &Args| Ok(functions(args.this, event(args)?).len().into())),
+    "listenerCount" => Member::method(1, count),
     "eventNames" => Member::method(0, |args: &Args| Ok(events(args.this).into_array().into())),
 }
 
@@ -53,6 +57,11 @@ fn event(args: &Args) -> JsResult {
 
 fn functions(emitter: Value, event: Value) -> List {
     LISTENERS.borrow().iter().filter(|it| it.is_for(emitter, event)).map(|it| it.function).collect()
+}
+
+fn count(args: &Args) -> JsResult {
+    let all = functions(args.this, event(args)?);
+    Ok(all.iter().filter(|&&function| args.at(1).is_nullish() || function == args.at(1)).count().into())
 }
 
 fn events(emitter: Value) -> List {
@@ -75,28 +84,31 @@ pub(super) fn emit(emitter: Value, event: Value, arguments: &[Value]) -> JsResul
         let first =
             LISTENERS.borrow().iter().position(|it| it.is_for(emitter, event) && it.function == function && it.once);
         if let Some(position) = first {
-            LISTENERS.borrow_mut().remove(position);
-            note_change(emitter, event);
+            remove(position)?;
         }
         function.call(emitter, arguments)?;
     }
     Ok(!functions.is_empty())
 }
 
-fn note_change(emitter: Value, event: Value) {
+fn remove(position: usize) -> JsResult<()> {
+    let Listener { emitter, event, function, .. } = LISTENERS.borrow_mut().remove(position);
     if let Some(release) = signals::RELEASE.get()
         && PROCESS.is(emitter)
         && !LISTENERS.borrow().iter().any(|it| it.is_for(emitter, event))
     {
         release(event);
     }
+    emit(emitter, string!("removeListener").into(), &[event, function]).map(drop)
 }
 
 fn add(args: &Args, once: bool, first: bool) -> JsResult {
     let (event, function) = (event(args)?, errors::require_function("listener", args.at(1))?);
+    emit(args.this, string!("newListener").into(), &[event, function])?;
     if PROCESS.is(args.this) {
         signals::catch(event)?;
     }
+    DELIVER.set(emit);
     let mut listeners = LISTENERS.borrow_mut();
     let position = if first { 0 } else { listeners.len() };
     listeners.insert(position, Listener { emitter: args.this, event, function, once });
@@ -107,8 +119,7 @@ fn off(args: &Args) -> JsResult {
     let (event, function) = (event(args)?, errors::require_function("listener", args.at(1))?);
     let last = LISTENERS.borrow().iter().rposition(|it| it.is_for(args.this, event) && it.function == function);
     if let Some(position) = last {
-        LISTENERS.borrow_mut().remove(position);
-        note_change(args.this, event);
+        remove(position)?;
     }
     Ok(args.this)
 }
@@ -116,8 +127,10 @@ fn off(args: &Args) -> JsResult {
 fn remove_all(args: &Args) -> JsResult {
     let events = if args.is_empty() { events(args.this) } else { List::from_iter([event(args)?]) };
     for &event in &events {
-        LISTENERS.borrow_mut().retain(|it| !it.is_for(args.this, event));
-        note_change(args.this, event);
+        for _ in 0..functions(args.this, event).len() {
+            let last = LISTENERS.borrow().iter().rposition(|it| it.is_for(args.this, event));
+            last.map_or(Ok(()), remove)?;
+        }
     }
     Ok(args.this)
 }

@@ -2,8 +2,10 @@
 
 mod environment;
 mod events;
+mod identity;
 mod signals;
 mod streams;
+mod terminal;
 mod usage;
 
 use std::cell::RefCell;
@@ -11,7 +13,7 @@ use std::cell::RefCell;
 use chad_core::*;
 use chad_tasks::Shared;
 
-pub use self::signals::SIGNALS;
+pub use self::signals::{SIGNALS, signal_number};
 use crate::lifetime::{self, EXIT_CODE};
 use crate::output::{self, Stream};
 use crate::{errors, event_loop, system};
@@ -35,19 +37,19 @@ members! { Process:
     "versions" => Member::lazy(versions).attributes(FIXED),
     "arch" => Member::text(ARCH).attributes(FIXED),
     "platform" => Member::text(PLATFORM).attributes(FIXED),
-    "release" => Member::lazy(|| Object::from_entries(&[key!("name")], &["node".into()]).into()).attributes(FIXED),
+    "release" => Member::lazy(release).attributes(FIXED),
+    "config" => Member::lazy(config).attributes(FIXED),
+    "features" => Member::lazy(features).attributes(FIXED),
     "exitCode" => Member::accessor(exit_code, set_exit_code).attributes(Attributes::ENUMERABLE),
     "exit" => Member::method(1, exit).enumerable(),
+    "reallyExit" => Member::method(1, |args: &Args| lifetime::end(args.at(0).to_int32()?)).enumerable(),
+    "_exiting" => Member::getter(|_: &Args| Ok(lifetime::is_exiting().into())).enumerable(),
     "abort" => Member::method(0, abort).enumerable(),
     "nextTick" => Member::method(1, next_tick).enumerable(),
     "emitWarning" => Member::method(4, emit_warning).enumerable(),
     "cwd" => Member::method(0, cwd).enumerable(),
     "chdir" => Member::method(1, chdir).enumerable(),
     "umask" => Member::method(1, umask).enumerable(),
-    "getuid" => Member::method(0, |_: &Args| Ok(system::user_id().into())).enumerable(),
-    "geteuid" => Member::method(0, |_: &Args| Ok(system::effective_user_id().into())).enumerable(),
-    "getgid" => Member::method(0, |_: &Args| Ok(system::group_id().into())).enumerable(),
-    "getegid" => Member::method(0, |_: &Args| Ok(system::effective_group_id().into())).enumerable(),
     "argv" => Member::lazy(argv).enumerable(),
     "execArgv" => Member::lazy(|| Array::new().into()).enumerable(),
     "pid" => Member::lazy(|| system::process_id().into()).attributes(FIXED),
@@ -66,7 +68,7 @@ pub fn emit(event: JsString, arguments: &[Value]) -> JsResult<bool> {
             let values: List = [event.into()].into_iter().chain(arguments.iter().copied()).collect();
             Ok(wrapper.call(process.into(), &values)?.to_boolean())
         }
-        None => events::emit(process.into(), event.into(), arguments),
+        None => events::DELIVER.get().map_or(Ok(false), |deliver| deliver(process.into(), event.into(), arguments)),
     }
 }
 
@@ -94,6 +96,24 @@ fn argv() -> Value {
 fn versions() -> Value {
     let values = [NODE_VERSION[1..].into(), env!("CARGO_PKG_VERSION").into()];
     Object::from_entries(&[key!("node"), key!("chad")], &values).into()
+}
+
+fn release() -> Value {
+    Object::from_entries(&[key!("name"), key!("lts")], &["node".into(), "Krypton".into()]).into()
+}
+
+fn config() -> Value {
+    let variables = Object::from_entries(&[key!("host_arch"), key!("target_arch")], &[ARCH.into(); 2]);
+    Object::from_entries(&[key!("target_defaults"), key!("variables")], &[Object::new().into(), variables.into()])
+        .into()
+}
+
+fn features() -> Value {
+    let features = Object::new();
+    ["inspector", "debug", "tls_ocsp", "typescript"].into_iter().for_each(|name| features.init(name.into(), false));
+    let present = ["uv", "ipv6", "tls_alpn", "tls_sni", "tls", "cached_builtins", "require_module"];
+    present.into_iter().for_each(|name| features.init(name.into(), true));
+    features.into()
 }
 
 fn exit_code(_: &Args) -> JsResult {
@@ -169,6 +189,16 @@ pub fn warn(name: &str, text: JsString) -> JsResult {
 }
 
 fn schedule_warning(warning: Value) -> JsResult {
+    if get!(warning, "name")?.as_string().is_some_and(|name| name.is("DeprecationWarning")) {
+        let is_set = |key| PROCESS.peek().and_then(|it| it.get_own_data(key)).is_some_and(Value::to_boolean);
+        if is_set(key!("noDeprecation")) {
+            return Ok(Value::UNDEFINED);
+        }
+        if is_set(key!("throwDeprecation")) {
+            let raise = Function::new(JsString::empty(), 1, &[], |args: &Args| Err(throw(args.at(0))));
+            return event_loop::next_tick(raise.into(), &[warning]).map(Value::from);
+        }
+    }
     let deliver = Function::new(JsString::empty(), 1, &[], |args: &Args| {
         let warning = args.at(0);
         if system::variable(c"NODE_NO_WARNINGS").is_none_or(|value| value != b"1") {

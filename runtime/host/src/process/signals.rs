@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use chad_core::*;
-use chad_tasks::{Hook, Shared};
+use chad_tasks::{Hook, Rooted, Shared};
 
 use crate::event_loop::{self, Source};
 use crate::{errors, output, system};
@@ -27,7 +27,38 @@ static WRITE_END: AtomicI32 = AtomicI32::new(-1);
 /// For each signal that is being caught, the handler that it had before.
 static REPLACED: Shared<[Cell<Option<libc::sigaction>>; 32]> = Shared::new([const { Cell::new(None) }; 32]);
 
+/// The library's own listeners, which the program neither sees nor removes.
+static WATCHERS: Rooted<Vec<Watcher>> = Rooted::new(Vec::new());
+/// Whether the program must wait for a signal.
+static IS_AWAITED: Shared<Cell<bool>> = Shared::new(Cell::new(false));
+
+struct Watcher {
+    signal: i32,
+    function: Value,
+}
+trace_fields!(Watcher: function);
+
 members! { Process: "kill" => Member::method(2, kill).enumerable() }
+members! { HostBinding:
+    "watchSignal" => Member::method(2, |args: &Args| watch(args.at(0), args.at(1)).map(Value::from)),
+    "awaitSignals" => Member::method(1, |args: &Args| {
+        IS_AWAITED.set(args.at(0).to_boolean());
+        Ok(Value::UNDEFINED)
+    }),
+}
+
+pub(super) fn watch(name: Value, function: Value) -> JsResult<()> {
+    let signal = signal_number(name)?;
+    catch(name)?;
+    WATCHERS.borrow_mut().push(Watcher { signal, function });
+    Ok(())
+}
+
+/// From a name or a number.
+pub fn signal_number(given: Value) -> JsResult<i32> {
+    let refuse = || errors::coded("ERR_UNKNOWN_SIGNAL", type_error!("Unknown signal: ", given));
+    given.as_u32().map(|number| number as i32).or_else(|| number_of(given)).ok_or_else(refuse)
+}
 
 #[inline(never)]
 fn number_of(name: Value) -> Option<i32> {
@@ -62,7 +93,7 @@ fn open_pipe() -> Result<(), i32> {
     READ_END.set(Some(ends[0]));
     RELEASE.set(release);
     WRITE_END.store(ends[1], Ordering::Relaxed);
-    event_loop::add_source(Source { descriptor: ends[0], keeps_alive: || false, dispatch });
+    event_loop::add_source(Source { descriptor: ends[0], keeps_alive: || IS_AWAITED.get(), dispatch });
     Ok(())
 }
 
@@ -71,6 +102,9 @@ fn dispatch() {
     // SAFETY: the pointer and the length are those of the array.
     let count = unsafe { libc::read(READ_END.get().unwrap_or(-1), signals.as_mut_ptr().cast(), signals.len()) };
     for &signal in &signals[..count.max(0) as usize] {
+        let watchers: List =
+            WATCHERS.borrow().iter().filter(|it| it.signal == signal.into()).map(|it| it.function).collect();
+        watchers.iter().for_each(|function| event_loop::finish_callback(function.call(Value::UNDEFINED, &[])));
         if let Some(&(name, number)) = SIGNALS.iter().find(|known| known.1 == signal.into()) {
             let name = Key::from(name).as_string().unwrap_or_else(JsString::empty);
             event_loop::finish_callback(super::emit(name, &[name.into(), number.into()]));
@@ -93,6 +127,9 @@ pub(super) fn catch(event: Value) -> JsResult<()> {
         (action.sa_sigaction, action.sa_flags) = (forward as extern "C" fn(i32) as usize, libc::SA_RESTART);
         system::check(libc::sigaction(signal, &action, &mut before)).map_err(refuse)?;
         REPLACED[signal as usize].set(Some(before));
+        // The parent may have left it blocked.
+        libc::sigaddset(&mut action.sa_mask, signal);
+        libc::sigprocmask(libc::SIG_UNBLOCK, &action.sa_mask, std::ptr::null_mut());
     }
     Ok(())
 }
@@ -100,6 +137,7 @@ pub(super) fn catch(event: Value) -> JsResult<()> {
 /// If the event is a signal that is being caught, gives it its earlier action back.
 fn release(event: Value) {
     if let Some(signal) = number_of(event)
+        && !WATCHERS.borrow().iter().any(|watcher| watcher.signal == signal)
         && let Some(before) = REPLACED[signal as usize].take()
     {
         // SAFETY: it is an action that the system gave.
@@ -111,14 +149,7 @@ fn release(event: Value) {
 fn kill(args: &Args) -> JsResult {
     let process = args.at(0).as_string().map_or(args.at(0), |text| text.to_number().into());
     let process = errors::require_integer("pid", process, i32::MIN.into(), i32::MAX.into())? as i32;
-    let signal = match args.at(1).defined() {
-        None => libc::SIGTERM,
-        Some(given) => given
-            .as_u32()
-            .map(|number| number as i32)
-            .or_else(|| number_of(given))
-            .ok_or_else(|| errors::coded("ERR_UNKNOWN_SIGNAL", type_error!("Unknown signal: ", given)))?,
-    };
+    let signal = args.at(1).defined().map_or(Ok(libc::SIGTERM), signal_number)?;
     output::flush();
     system::send_signal(process, signal).map(|()| Value::TRUE).map_err(|errno| errors::failed_call(errno, "kill"))
 }

@@ -1,8 +1,11 @@
 //! `process.stdout` and `process.stderr`. Their writes never wait in a queue, so they never ask for a pause.
+//!
+//! In a program that has streams, `runtime/lib/internal/process/outputs.ts` puts real `Writable`s in their place.
 
 use chad_core::*;
 
 use super::events::{self, EMITTER};
+use super::signals;
 use crate::encoding::Encoding;
 use crate::output::{self, Stream};
 use crate::{console, errors, event_loop, system};
@@ -15,6 +18,8 @@ trace_fields!(Output);
 payload!(Output, "WriteStream");
 
 static MADE: [StaticRoot; 2] = [const { StaticRoot::new() }; 2];
+/// The `write` that each had when it was made.
+static FIRST_WRITE: [StaticRoot; 2] = [const { StaticRoot::new() }; 2];
 static WRITE: SharedFunction = SharedFunction::new("write", 3, write);
 
 owner! {
@@ -28,6 +33,17 @@ members! { Process:
     "stderr" => Member::lazy(|| make(Stream::Error)).enumerable(),
 }
 
+members! { HostBinding:
+    "terminalMethods" => Member::builtin(&TERMINAL),
+    "adoptOutput" => Member::method(2, |args: &Args| {
+        adopt(numbered(args.at(0)), args.at(1), get!(args.at(1), "write")?);
+        Ok(Value::UNDEFINED)
+    }),
+    "writeOutput" => Member::method(3, |args: &Args| {
+        Ok(send(numbered(args.at(0)), args.at(1), args.at(2))?.unwrap_or_default())
+    }),
+}
+
 members! { ProcessStreamPrototype:
     always "constructor" => Member::builtin(&CLASS),
     always "write" => Member::shared(&WRITE),
@@ -36,6 +52,8 @@ members! { ProcessStreamPrototype:
     "uncork" => Member::method(0, |_: &Args| Ok(Value::UNDEFINED)),
     "writable" => Member::getter(|args: &Args| Ok((!this(args)?.borrow().ended).into())),
     "writableEnded" => Member::getter(|args: &Args| Ok(this(args)?.borrow().ended.into())),
+    "destroy" => Member::method(0, |args: &Args| Ok(args.this)),
+    "destroyed" => Member::lazy(|| Value::FALSE),
     "writableLength" => Member::number(0.0),
     "writableNeedDrain" => Member::lazy(|| Value::FALSE),
 }
@@ -51,35 +69,59 @@ members! { ProcessTerminalPrototype:
     "clearScreenDown" => Member::method(1, |args: &Args| control(args, &["\x1B[0J".into()])),
 }
 
+fn numbered(descriptor: Value) -> Stream {
+    if descriptor.as_u32() == Some(1) { Stream::Output } else { Stream::Error }
+}
+
 fn make(stream: Stream) -> Value {
     let is_terminal = stream.is_terminal();
     let object = Host::new(if is_terminal { TERMINAL.get() } else { PROTOTYPE.get() }, Output { stream, ended: false });
     if is_terminal && let Some((columns, rows)) = system::terminal_size(stream.descriptor()) {
         object.init(key!("columns"), columns);
         object.init(key!("rows"), rows);
+        let listener = Function::new(JsString::empty(), 0, &[object.into(), stream.descriptor().into()], resize);
+        // Without the signal, the size only stays as it is.
+        _ = signals::watch(string!("SIGWINCH").into(), listener.into()).map_err(Throw::catch);
     }
     object.init(key!("fd"), stream.descriptor());
-    MADE[stream as usize - 1].set(object.into());
-    console::REDIRECT.set(redirect);
+    adopt(stream, object.into(), WRITE.value());
     object.into()
 }
 
+fn resize(args: &Args) -> JsResult {
+    let object = args.capture(0).to_object()?;
+    let Some((columns, rows)) = system::terminal_size(args.capture(1).to_int32()?) else { return Ok(Value::UNDEFINED) };
+    if [get!(object, "columns")?, get!(object, "rows")?] != [columns.into(), rows.into()] {
+        set!(object, "columns", columns)?;
+        set!(object, "rows", rows)?;
+        events::emit(object.into(), string!("resize").into(), &[])?;
+    }
+    Ok(Value::UNDEFINED)
+}
+
+fn adopt(stream: Stream, object: Value, write: Value) {
+    MADE[stream as usize - 1].set(object);
+    FIRST_WRITE[stream as usize - 1].set(write);
+    console::REDIRECT.set(redirect);
+}
+
+/// A line goes through the stream only where that can make a difference.
 fn redirect(stream: Stream, line: JsString) -> JsResult<bool> {
     let Some(object) = MADE[stream as usize - 1].get().defined() else { return Ok(false) };
     let write = get!(object, "write")?;
-    if !WRITE.is(write) {
+    let is_needed = write != FIRST_WRITE[stream as usize - 1].get() || get!(object, "writableCorked")?.to_boolean();
+    if is_needed {
         write.call(object, &[line.concat(string!("\n"))?.into()])?;
     }
-    Ok(!WRITE.is(write))
+    Ok(is_needed)
 }
 
 fn this(args: &Args) -> JsResult<Host<Output>> {
     args.receiver("of WriteStream")
 }
 
-fn write(args: &Args) -> JsResult {
-    let stream = this(args)?.borrow().stream;
-    let (chunk, encoding) = (args.at(0), Some(args.at(1)).filter(|it| !it.is_callable()).unwrap_or_default());
+/// Gives the error of a write that failed.
+fn send(stream: Stream, chunk: Value, encoding: Value) -> JsResult<Option<Value>> {
     if let Some(text) = chunk.as_string() {
         match Encoding::named(encoding)? {
             Encoding::Utf8 => output::write_text(stream, text),
@@ -91,7 +133,12 @@ fn write(args: &Args) -> JsResult {
         let expected = "of type string or an instance of Buffer, TypedArray, or DataView";
         return Err(errors::invalid_type("chunk", expected, chunk));
     }
-    let failure = stream.take_failure().map(|errno| errors::failed_call(errno, "write").catch());
+    Ok(stream.take_failure().map(|errno| errors::failed_call(errno, "write").catch()))
+}
+
+fn write(args: &Args) -> JsResult {
+    let stream = this(args)?.borrow().stream;
+    let failure = send(stream, args.at(0), Some(args.at(1)).filter(|it| !it.is_callable()).unwrap_or_default())?;
     if let Some(&callback) = args.rest(1).iter().find(|it| it.is_callable()) {
         event_loop::next_tick(callback, &[failure.unwrap_or(Value::NULL)])?;
     }

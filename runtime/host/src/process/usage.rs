@@ -14,6 +14,7 @@ owner! {
 members! { Process:
     "uptime" => Member::method(0, |_: &Args| Ok((clock::now() / 1000.0).into())).enumerable(),
     "cpuUsage" => Member::method(1, cpu_usage).enumerable(),
+    "resourceUsage" => Member::method(0, resource_usage).enumerable(),
     "memoryUsage" => Member::builtin(&MEMORY_USAGE).enumerable(),
     "hrtime" => Member::builtin(&HRTIME).enumerable(),
 }
@@ -56,5 +57,31 @@ fn cpu_usage(args: &Args) -> JsResult {
         let earlier = if args.at(0).is_object() { args.at(0).get(key)?.to_number()? } else { 0.0 };
         result.init(key, time.tv_sec as f64 * 1e6 + time.tv_usec as f64 - earlier);
     }
+    Ok(result.into())
+}
+
+fn resource_usage(_: &Args) -> JsResult {
+    let usage = system::resource_usage();
+    let microseconds = |time: libc::timeval| time.tv_sec * 1_000_000 + i64::from(time.tv_usec as i32);
+    let rows = [
+        ("userCPUTime", microseconds(usage.ru_utime)),
+        ("systemCPUTime", microseconds(usage.ru_stime)),
+        ("maxRSS", usage.ru_maxrss / if cfg!(target_os = "macos") { 1024 } else { 1 }),
+        ("sharedMemorySize", usage.ru_ixrss),
+        ("unsharedDataSize", usage.ru_idrss),
+        ("unsharedStackSize", usage.ru_isrss),
+        ("minorPageFault", usage.ru_minflt),
+        ("majorPageFault", usage.ru_majflt),
+        ("swappedOut", usage.ru_nswap),
+        ("fsRead", usage.ru_inblock),
+        ("fsWrite", usage.ru_oublock),
+        ("ipcSent", usage.ru_msgsnd),
+        ("ipcReceived", usage.ru_msgrcv),
+        ("signalsCount", usage.ru_nsignals),
+        ("voluntaryContextSwitches", usage.ru_nvcsw),
+        ("involuntaryContextSwitches", usage.ru_nivcsw),
+    ];
+    let result = Object::new();
+    rows.into_iter().for_each(|(name, number)| result.init(name.into(), number as f64));
     Ok(result.into())
 }

@@ -5,10 +5,10 @@ import type { Path } from "../bindings.ts";
 import type { Bytes } from "../buffer/bytes.ts";
 import { constants, files, type Given, openFlags, optionsOf, textOrBuffer } from "./options.ts";
 
-type Data = string | ArrayBufferView;
-type Position = number | bigint | null;
+export type Data = string | ArrayBufferView;
+export type Position = number | bigint | null;
 
-interface Span {
+export interface Span {
   offset?: number;
   length?: number;
   position?: Position;
@@ -45,10 +45,18 @@ export function readFileSync(file: Path | number, given?: Given): string | Bytes
   return textOrBuffer(withFile(file, flag ?? "r", undefined, (fd) => files.readRest(fd, encoding)));
 }
 
+export function requireData(data: unknown, name: string): Data {
+  const isData = typeof data === "string" || ArrayBuffer.isView(data);
+  return isData ? data : host.refuseType(name, `of type string or ${VIEWS}`, data);
+}
+
+export function requireView(view: unknown): ArrayBufferView {
+  return ArrayBuffer.isView(view) ? view : host.refuseType("buffer", VIEWS, view);
+}
+
 function writeWith(defaultFlag: string, file: Path | number, data: Data, given: Given): void {
   const { encoding, flag, mode, flush } = optionsOf(given);
-  if (typeof data !== "string" && !ArrayBuffer.isView(data))
-    host.refuseType("data", `of type string or ${VIEWS}`, data);
+  requireData(data, "data");
   withFile(file, flag || defaultFlag, mode, (fd) => {
     files.writeWhole(fd, data, encoding);
     if (flush) files.syncFile(fd);
@@ -64,7 +72,7 @@ export function appendFileSync(file: Path | number, data: Data, given?: Given): 
 }
 
 /** The offset, the length and the position, from arguments or from an object in place of the first. */
-function spanOf(
+export function spanOf(
   view: ArrayBufferView,
   first?: number | Span | null,
   length?: number,
@@ -86,28 +94,70 @@ export function readSync(
   length?: number,
   position?: Position,
 ): number {
-  if (!ArrayBuffer.isView(view)) host.refuseType("buffer", VIEWS, view);
-  return files.readInto(fd, view, ...spanOf(view, offset, length, position));
+  return files.readInto(fd, requireView(view), ...spanOf(view, offset, length, position));
 }
 
-/** After a string come the position and the encoding. */
-export function writeSync(
-  fd: number,
-  data: Data,
-  offset?: number | Span | null,
-  length?: number | string,
-  position?: Position,
-): number {
-  if (ArrayBuffer.isView(data)) {
-    return files.writeFrom(
-      fd,
-      data,
-      ...spanOf(data, offset, typeof length === "number" ? length : undefined, position),
-    );
+/** A view, with the offset, the length and the position. */
+export type Piece = [view: ArrayBufferView, offset: number, length: number, position: number];
+
+/** From the arguments of `write`. After a string come the position and the encoding. */
+export function pieceOf(data: Data, offset?: unknown, length?: unknown, position?: unknown): Piece {
+  if (typeof requireData(data, "buffer") === "string") {
+    const bytes = host.encodeText(data as string, host.isEncoding(length) ? length : undefined);
+    return [bytes, 0, bytes.length, positionOf(offset)];
   }
-  if (typeof data !== "string") host.refuseType("buffer", `of type string or ${VIEWS}`, data);
-  const bytes = host.encodeText(data, host.isEncoding(length) ? length : undefined);
-  return files.writeFrom(fd, bytes, 0, bytes.length, typeof offset === "number" ? offset : -1);
+  const view = data as ArrayBufferView;
+  const count = typeof length === "number" ? length : undefined;
+  return [view, ...spanOf(view, offset as number | Span, count, positionOf(position))];
+}
+
+export function positionOf(given: unknown): number {
+  return typeof given === "number" || typeof given === "bigint" ? Number(given) : -1;
+}
+
+export function writeSync(fd: number, data: Data, offset?: unknown, length?: unknown, position?: Position): number {
+  return files.writeFrom(fd, ...pieceOf(data, offset, length, position));
+}
+
+export function bytesOf(view: ArrayBufferView): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+}
+
+/** Room for all the views, so that one call can move them. */
+export function roomFor(views: ArrayBufferView[]): Uint8Array {
+  if (!Array.isArray(views) || !views.every((view) => ArrayBuffer.isView(view))) {
+    host.refuseType("buffers", "an ArrayBufferView[]", views);
+  }
+  return new Uint8Array(views.reduce((total, view) => total + view.byteLength, 0));
+}
+
+export function gather(views: ArrayBufferView[]): Uint8Array {
+  const whole = roomFor(views);
+  let offset = 0;
+  for (const view of views) {
+    whole.set(bytesOf(view), offset);
+    offset += view.byteLength;
+  }
+  return whole;
+}
+
+export function scatter(whole: Uint8Array, count: number, views: ArrayBufferView[]): number {
+  let offset = 0;
+  for (const view of views) {
+    bytesOf(view).set(whole.subarray(offset, Math.min(count, offset + view.byteLength)));
+    offset += view.byteLength;
+  }
+  return count;
+}
+
+export function readvSync(fd: number, views: ArrayBufferView[], position?: Position): number {
+  const whole = roomFor(views);
+  return scatter(whole, files.readInto(fd, whole, 0, whole.length, positionOf(position)), views);
+}
+
+export function writevSync(fd: number, views: ArrayBufferView[], position?: Position): number {
+  const whole = gather(views);
+  return files.writeFrom(fd, whole, 0, whole.length, positionOf(position));
 }
 
 export function ftruncateSync(fd: number, length: number = 0): void {

@@ -1,7 +1,7 @@
 // Folders, links and the names in them.
 
-import { dirname, join } from "../../node/path.ts";
-import { host, withCode } from "../arguments.ts";
+import { dirname, join, resolve } from "../../node/path.ts";
+import { host } from "../arguments.ts";
 import type { Path } from "../bindings.ts";
 import type { Bytes } from "../buffer/bytes.ts";
 import {
@@ -12,9 +12,10 @@ import {
   nameEncoding,
   type Options,
   optionsOf,
+  refusal,
   textOrBuffer,
 } from "./options.ts";
-import { Dirent, typeAt } from "./status.ts";
+import { Dirent, direntType, typeAt } from "./status.ts";
 
 type Name = string | Bytes;
 
@@ -43,13 +44,22 @@ export function mkdtempSync(prefix: Path, given?: Given): Name {
   return textOrBuffer(files.makeTemporaryFolder(prefix, nameEncoding(given)));
 }
 
-function entriesOf(folder: Path, encoding: string): Dirent[] {
-  const found = files.readFolder(folder, encoding);
+export function mkdtempDisposableSync(prefix: Path, given?: Given): { path: Name; remove(): void } & Disposable {
+  const path = mkdtempSync(prefix, given);
+  // The working folder may have changed by then.
+  const absolute = resolve(String(path));
+  const remove = (): void => rmSync(absolute, { recursive: true, force: true });
+  return { path, remove, [Symbol.dispose]: remove };
+}
+
+export function entriesOf(folder: Path, encoding: string, call?: string): Dirent[] {
+  const found = files.readFolder(folder, encoding, call);
   const parent = files.pathText(folder);
   const entries: Dirent[] = [];
   for (let index = 0; index < found.length; index += 2) {
     const name = textOrBuffer(found[index] as string | Uint8Array);
-    entries.push(new Dirent(name, (found[index + 1] as number) || typeAt(`${parent}/${name}`, false), parent));
+    const bits = (found[index + 1] as number) || typeAt(`${parent}/${name}`, false);
+    entries.push(new Dirent(name, direntType(bits), parent));
   }
   return entries;
 }
@@ -64,7 +74,7 @@ export function readdirSync(path: Path, given?: Given): (Name | Dirent)[] {
       results.push(withFileTypes ? entry : prefix === "" ? (entry.name as Name) : prefix + entry.name);
       if (!recursive) continue;
       const inner = join(entry.parentPath, String(entry.name));
-      if (entry.isDirectory() || (entry.isSymbolicLink() && leadsToFolder(inner))) {
+      if (entry.isDirectory() || (!withFileTypes && entry.isSymbolicLink() && leadsToFolder(inner))) {
         folders.push({ folder: inner, prefix: `${prefix}${entry.name}/` });
       }
     }
@@ -72,7 +82,7 @@ export function readdirSync(path: Path, given?: Given): (Name | Dirent)[] {
   return results;
 }
 
-function leadsToFolder(link: string): boolean {
+export function leadsToFolder(link: string): boolean {
   return files.pathExists(link) && typeAt(link, true) === constants.S_IFDIR;
 }
 
@@ -91,11 +101,8 @@ export function rmSync(path: Path, options?: Options): void {
   if ((fields[1] & constants.S_IFMT) !== constants.S_IFDIR) return files.removeFile(path);
   const text = files.pathText(path);
   if (options?.recursive) return removeTree(path instanceof Uint8Array ? path : host.encodeText(text, "utf8"));
-  const error = withCode(
-    "ERR_FS_EISDIR",
-    new Error(`Path is a directory: rm returned EISDIR (is a directory) ${text}`),
-  );
-  throw Object.assign(error, { name: "SystemError", syscall: "rm", path: text });
+  const info = { code: "EISDIR", message: "is a directory", path: text, syscall: "rm", errno: 21 };
+  throw refusal("ERR_FS_EISDIR", "Path is a directory", info);
 }
 
 export function rmdirSync(path: Path, options?: Options): void {
@@ -123,7 +130,23 @@ export function readlinkSync(path: Path, given?: Given): Name {
   return textOrBuffer(files.readSymlink(path, nameEncoding(given)));
 }
 
-export function realpathSync(path: Path, given?: Given): Name {
-  return textOrBuffer(files.realPath(path === "" ? "." : path, nameEncoding(given)));
+export function nativeRealpathSync(path: Path, given?: Given): Name {
+  return textOrBuffer(files.realPath(path, nameEncoding(given)));
 }
-realpathSync.native = realpathSync;
+
+/** Unlike the system's, it drops `..` before it follows links, and its error names the first part that is missing. */
+export function realpathSync(path: Path, given?: Given): Name {
+  const absolute = resolve(files.pathText(path));
+  try {
+    return nativeRealpathSync(path instanceof Uint8Array ? path : absolute, given);
+  } catch (error) {
+    let prefix = "";
+    for (const part of absolute.slice(1).split("/")) {
+      prefix += `/${part}`;
+      files.statPath(prefix, false, true);
+      files.statPath(prefix, true, true);
+    }
+    throw error;
+  }
+}
+realpathSync.native = nativeRealpathSync;

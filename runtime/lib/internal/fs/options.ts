@@ -2,11 +2,13 @@
 
 import "../buffer/class.ts";
 import { host } from "../arguments.ts";
-import { binding, type FilesBinding } from "../bindings.ts";
+import { binding } from "../bindings.ts";
 import { asBuffer, type Bytes } from "../buffer/bytes.ts";
+import { optionalSignal } from "../validate.ts";
+import type { FileNatives } from "./binding.ts";
 
-export const files: FilesBinding = binding("filesBinding");
-export const constants: FilesBinding["fileConstants"] = files.fileConstants;
+export const files: FileNatives = binding("filesBinding") as FileNatives;
+export const constants: FileNatives["fileConstants"] = files.fileConstants;
 
 export interface Options {
   encoding?: string | null;
@@ -16,6 +18,7 @@ export interface Options {
   recursive?: boolean;
   force?: boolean;
   withFileTypes?: boolean;
+  signal?: AbortSignal;
 }
 
 /** Options, or the name of an encoding. */
@@ -31,6 +34,7 @@ export function optionsOf(given: Given): Options {
   if (encoding && encoding !== "buffer" && !host.isEncoding(encoding)) {
     host.refuseValue("encoding", "is invalid encoding", encoding);
   }
+  optionalSignal(options.signal, "options.signal");
   return options;
 }
 
@@ -43,11 +47,12 @@ export function textOrBuffer(content: string | Uint8Array): string | Bytes {
   return typeof content === "string" ? content : asBuffer(content);
 }
 
-const FLAGS = "r rs sr r+ rs+ sr+ w wx xw w+ wx+ xw+ a ax xa as sa a+ ax+ xa+ as+ sa+".split(" ");
+const FLAGS = " r rs sr r+ rs+ sr+ w wx xw w+ wx+ xw+ a ax xa as sa a+ ax+ xa+ as+ sa+ ";
 
 export function openFlags(flags: string | number): number {
   if (typeof flags === "number") return flags;
-  if (!FLAGS.includes(flags)) host.refuseValue("flags", "is invalid", flags);
+  if (typeof flags !== "string" || flags.includes(" ") || !FLAGS.includes(` ${flags} `))
+    host.refuseValue("flags", "is invalid", flags);
   const when = (letter: string, bits: number): number => (flags.includes(letter) ? bits : 0);
   const { O_RDONLY, O_WRONLY, O_RDWR, O_CREAT, O_TRUNC, O_APPEND, O_EXCL, O_SYNC } = constants;
   const access = flags.includes("+") ? O_RDWR : flags.includes("r") ? O_RDONLY : O_WRONLY;
@@ -56,4 +61,19 @@ export function openFlags(flags: string | number): number {
 
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException).code;
+}
+
+/** One of Node's own errors that stands for an `errno`, such as `ERR_FS_EISDIR`. */
+export function refusal(code: string, heading: string, info: Refused): Error {
+  const message = `${heading}: ${info.syscall} returned ${info.code} (${info.message}) ${info.path}`;
+  const error = Object.defineProperty(new Error(message), "name", { value: "SystemError", configurable: true });
+  return Object.assign(error, { code, info, errno: info.errno, syscall: info.syscall, path: info.path });
+}
+
+interface Refused {
+  code: string;
+  message: string;
+  path: string;
+  syscall: string;
+  errno: number;
 }

@@ -4,7 +4,7 @@ import { host, requireNumber } from "../arguments.ts";
 import type { Path } from "../bindings.ts";
 import { constants, files } from "./options.ts";
 
-interface StatOptions {
+export interface StatOptions {
   bigint?: boolean;
   throwIfNoEntry?: boolean;
 }
@@ -41,27 +41,44 @@ abstract class Typed {
   }
 }
 
+const TYPE: unique symbol = Symbol("type");
+/** The type bits of a mode for each of `UV_DIRENT_UNKNOWN` to `UV_DIRENT_BLOCK`. They are alike on every system. */
+const DIRENT_BITS = [0, 0o100000, 0o40000, 0o120000, 0o10000, 0o140000, 0o20000, 0o60000];
+
+export function direntType(bits: number): number {
+  return Math.max(DIRENT_BITS.indexOf(bits), 0);
+}
+
 export class Dirent extends Typed {
   name: string | Uint8Array;
   parentPath: string;
-  #type: number;
+  declare [TYPE]: number;
 
   constructor(name: string | Uint8Array, type: number, parentPath: string) {
     super();
     this.name = name;
     this.parentPath = parentPath;
-    this.#type = type;
+    this[TYPE] = type;
   }
 
   protected typeBits(): number {
-    return this.#type;
+    return DIRENT_BITS[this[TYPE]];
   }
 }
 
 /** Where each time's seconds lie among the fields. Its nanoseconds follow. */
 const TIMES = [10, 12, 14, 16];
 
-export class Stats<T extends number | bigint = number> extends Typed {
+/** Where the high half of the inode lies. The low half follows. */
+const INODE = 18;
+
+/** A date is made when it is first asked for, and is then a plain property. */
+function keep(stats: object, name: string, value: Date): Date {
+  Reflect.defineProperty(stats, name, { value, writable: true, enumerable: true, configurable: true });
+  return value;
+}
+
+abstract class StatsBase<T extends number | bigint> extends Typed {
   dev: T;
   mode: T;
   nlink: T;
@@ -77,7 +94,7 @@ export class Stats<T extends number | bigint = number> extends Typed {
   ctimeMs: T;
   birthtimeMs: T;
 
-  constructor(fields: T[], times: T[]) {
+  constructor(fields: T[] = [], times: T[] = []) {
     super();
     [this.dev, this.mode, this.nlink, this.uid, this.gid, this.rdev, this.blksize, this.ino, this.size, this.blocks] =
       fields;
@@ -85,19 +102,35 @@ export class Stats<T extends number | bigint = number> extends Typed {
   }
 
   get atime(): Date {
-    return new Date(Math.round(Number(this.atimeMs)));
+    return keep(this, "atime", new Date(Math.round(Number(this.atimeMs))));
+  }
+
+  set atime(value: Date) {
+    keep(this, "atime", value);
   }
 
   get mtime(): Date {
-    return new Date(Math.round(Number(this.mtimeMs)));
+    return keep(this, "mtime", new Date(Math.round(Number(this.mtimeMs))));
+  }
+
+  set mtime(value: Date) {
+    keep(this, "mtime", value);
   }
 
   get ctime(): Date {
-    return new Date(Math.round(Number(this.ctimeMs)));
+    return keep(this, "ctime", new Date(Math.round(Number(this.ctimeMs))));
+  }
+
+  set ctime(value: Date) {
+    keep(this, "ctime", value);
   }
 
   get birthtime(): Date {
-    return new Date(Math.round(Number(this.birthtimeMs)));
+    return keep(this, "birthtime", new Date(Math.round(Number(this.birthtimeMs))));
+  }
+
+  set birthtime(value: Date) {
+    keep(this, "birthtime", value);
   }
 
   protected typeBits(): number {
@@ -105,7 +138,13 @@ export class Stats<T extends number | bigint = number> extends Typed {
   }
 }
 
-function toStats(fields: number[], options?: StatOptions): Stats<number | bigint> {
+export class Stats extends StatsBase<number> {}
+
+class BigIntStats extends StatsBase<bigint> {}
+
+export type AnyStats = Stats | BigIntStats;
+
+export function toStats(fields: number[], options?: StatOptions): AnyStats {
   if (!options?.bigint)
     return new Stats(
       fields,
@@ -113,25 +152,46 @@ function toStats(fields: number[], options?: StatOptions): Stats<number | bigint
     );
   const times = TIMES.map((at) => BigInt(fields[at]) * 1_000_000_000n + BigInt(fields[at + 1]));
   const [atimeNs, mtimeNs, ctimeNs, birthtimeNs] = times;
-  const stats = new Stats(
+  const stats = new BigIntStats(
     fields.map(BigInt),
     times.map((time) => time / 1_000_000n),
   );
+  stats.ino = BigInt(fields[INODE]) * 0x1_0000_0000n + BigInt(fields[INODE + 1]);
   return Object.assign(stats, { atimeNs, mtimeNs, ctimeNs, birthtimeNs });
 }
 
-export function statSync(path: Path, options?: StatOptions): Stats<number | bigint> | undefined {
+export function statSync(path: Path, options?: StatOptions): AnyStats | undefined {
   const fields = files.statPath(path, true, options?.throwIfNoEntry !== false);
   return fields && toStats(fields, options);
 }
 
-export function lstatSync(path: Path, options?: StatOptions): Stats<number | bigint> | undefined {
+export function lstatSync(path: Path, options?: StatOptions): AnyStats | undefined {
   const fields = files.statPath(path, false, options?.throwIfNoEntry !== false);
   return fields && toStats(fields, options);
 }
 
-export function fstatSync(fd: number, options?: StatOptions): Stats<number | bigint> {
+export function fstatSync(fd: number, options?: StatOptions): AnyStats {
   return toStats(files.statFile(fd), options);
+}
+
+class StatFs {
+  type: number | bigint;
+  bsize: number | bigint;
+  frsize: number | bigint;
+  blocks: number | bigint;
+  bfree: number | bigint;
+  bavail: number | bigint;
+  files: number | bigint;
+  ffree: number | bigint;
+
+  constructor(fields: (number | bigint)[]) {
+    [this.type, this.bsize, this.frsize, this.blocks, this.bfree, this.bavail, this.files, this.ffree] = fields;
+  }
+}
+
+export function statfsSync(path: Path, options?: StatOptions): StatFs {
+  const fields = files.statVolume(path);
+  return new StatFs(options?.bigint ? fields.map(BigInt) : fields);
 }
 
 /** The type bits of the mode, or 0 if there is no such file. */
@@ -155,6 +215,17 @@ export function fchmodSync(fd: number, mode: number | string): void {
   files.changeMode(requireNumber(fd, "fd"), mode);
 }
 
+export function changeLinkMode(path: Path, mode: number | string): void {
+  files.changeMode(path, mode, true);
+}
+
+/** Only macOS has modes for links, and packages test for the function. */
+export const lchmodSync: typeof changeLinkMode | undefined = process.platform === "darwin" ? changeLinkMode : undefined;
+
+export function lchownSync(path: Path, uid: number, gid: number): void {
+  files.changeOwner(path, uid, gid, true);
+}
+
 export function chownSync(path: Path, uid: number, gid: number): void {
   files.changeOwner(path, uid, gid);
 }
@@ -165,7 +236,7 @@ export function fchownSync(fd: number, uid: number, gid: number): void {
 
 type Time = Date | number | string;
 
-function seconds(time: Time): number {
+export function seconds(time: Time): number {
   if (time instanceof Date) return time.getTime() / 1000;
   if (typeof time === "string" && !Number.isNaN(Number(time))) return Number(time);
   if (typeof time === "number" && Number.isFinite(time)) return time < 0 ? Date.now() / 1000 : time;
@@ -178,4 +249,8 @@ export function utimesSync(path: Path, accessed: Time, modified: Time): void {
 
 export function futimesSync(fd: number, accessed: Time, modified: Time): void {
   files.changeTimes(requireNumber(fd, "fd"), seconds(accessed), seconds(modified));
+}
+
+export function lutimesSync(path: Path, accessed: Time, modified: Time): void {
+  files.changeTimes(path, seconds(accessed), seconds(modified), true);
 }

@@ -1,0 +1,1 @@
+Object.assign(process, { openStdin: (): unknown => process.stdin.resume() });

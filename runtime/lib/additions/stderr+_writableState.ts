@@ -1,0 +1,4 @@
+import { defineLazily } from "../internal/process/lazy.ts";
+import { openOutput } from "../internal/process/outputs.ts";
+
+defineLazily("stderr", () => openOutput(2));

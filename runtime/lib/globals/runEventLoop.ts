@@ -1,0 +1,5 @@
+import { system } from "../internal/process/binding.ts";
+
+export default function runEventLoop(): void {
+  system.runLoopToEnd();
+}
