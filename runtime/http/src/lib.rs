@@ -4,12 +4,16 @@
 
 mod binding;
 mod body;
+mod date;
 mod head;
+mod text;
 
 pub use httparse::Header;
 
 pub use self::body::{Body, Step};
+pub use self::date::{DateText, date_text, unix_seconds};
 pub use self::head::{Framing, Head, Kind, list_items, parse_head};
+pub use self::text::{is_field_value, is_token, reason_of, utf8_length};
 
 /// Why a message is refused, with the code and the reason that Node gives.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 // Reads HTTP/1.1 messages: `feed` it bytes, and call `next` until it needs more or you want to pause.
 
-import { binding } from "../bindings.ts";
+import { http, type NativeParser } from "./binding.ts";
 
 /** What `next` gives. Each message is a `HEAD`, any number of `BODY`s, and a `COMPLETE`. A 1xx response is one too. */
 export const NEEDS_MORE = 0;
@@ -10,20 +10,6 @@ export const COMPLETE = 3;
 export const INVALID = 4;
 
 export const MAX_HEADER_SIZE = 16384;
-
-type NativeParser = { readonly brand: unique symbol };
-
-interface HttpBinding {
-  parserCreate(readsResponses: boolean, maxHeaderSize: number): NativeParser;
-  parserFeed(parser: NativeParser, chunk: Uint8Array | string): void;
-  parserNext(parser: NativeParser, target: MessageParser, like: Uint8Array | undefined): number;
-  parserFinish(parser: NativeParser): void;
-  parserSkipBody(parser: NativeParser): void;
-  parserUnread(parser: NativeParser): number;
-  parserTakeRest(parser: NativeParser, like: Uint8Array | undefined): Uint8Array;
-}
-
-const http = (binding as (name: string) => unknown)("httpBinding") as HttpBinding;
 
 export type ParseError = Error & { code: string; reason: string; rawPacket?: Uint8Array };
 
