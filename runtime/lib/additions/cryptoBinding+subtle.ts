@@ -1,0 +1,3 @@
+// `crypto.subtle`, which this module defines.
+
+import "../internal/crypto/subtle.ts";

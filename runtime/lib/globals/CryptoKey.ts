@@ -1,0 +1,1 @@
+export { CryptoKey as default } from "../internal/crypto/crypto-key.ts";

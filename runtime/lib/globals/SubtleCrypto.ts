@@ -1,0 +1,1 @@
+export { SubtleCrypto as default } from "../internal/crypto/subtle.ts";
