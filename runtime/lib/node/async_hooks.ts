@@ -67,4 +67,11 @@ export function createHook(_callbacks: object): object {
 }
 
 export { AsyncResource, executionAsyncId, executionAsyncResource, triggerAsyncId };
-export default { AsyncLocalStorage, createHook, executionAsyncId, triggerAsyncId, executionAsyncResource, AsyncResource };
+export default {
+  AsyncLocalStorage,
+  createHook,
+  executionAsyncId,
+  triggerAsyncId,
+  executionAsyncResource,
+  AsyncResource,
+};

@@ -91,7 +91,8 @@ export class Channel {
 }
 
 export function channel(name: Name): Channel {
-  if (typeof name !== "string" && typeof name !== "symbol") host.refuseType("channel", "one of type string or symbol", name);
+  if (typeof name !== "string" && typeof name !== "symbol")
+    host.refuseType("channel", "one of type string or symbol", name);
   return channels.get(name)?.deref() ?? new Channel(name);
 }
 

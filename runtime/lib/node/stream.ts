@@ -25,7 +25,15 @@ Object.defineProperty(finished, Symbol.for("nodejs.util.promisify.custom"), { va
 
 export { Duplex, PassThrough, Readable, Stream, Transform, Writable };
 export { addAbortSignal, compose, destroy, duplexPair, finished, pipeline, promises };
-export { getDefaultHighWaterMark, isDestroyed, isDisturbed, isErrored, isReadable, isWritable, setDefaultHighWaterMark };
+export {
+  getDefaultHighWaterMark,
+  isDestroyed,
+  isDisturbed,
+  isErrored,
+  isReadable,
+  isWritable,
+  setDefaultHighWaterMark,
+};
 
 export default Object.assign(Stream, {
   isDestroyed,

@@ -12,7 +12,9 @@ interface ContextBinding {
   enterContext(context: Context): void;
 }
 
-export const { currentContext, enterContext } = (binding as (name: string) => unknown)("contextBinding") as ContextBinding;
+export const { currentContext, enterContext } = (binding as (name: string) => unknown)(
+  "contextBinding",
+) as ContextBinding;
 
 export function runInContext<T>(context: Context, action: (...args: any[]) => T, self: unknown, args: unknown[]): T {
   const outer = currentContext();

@@ -10,7 +10,9 @@ export class EventEmitterAsyncResource extends EventEmitter {
     const options = typeof given === "string" ? { name: given } : given;
     if (new.target === EventEmitterAsyncResource) requireString(options?.name, "options.name");
     super(options);
-    this.#resource = Object.assign(new AsyncResource(options?.name || new.target.name, options), { eventEmitter: this });
+    this.#resource = Object.assign(new AsyncResource(options?.name || new.target.name, options), {
+      eventEmitter: this,
+    });
   }
 
   override emit(type: EventName, ...args: unknown[]): boolean {

@@ -192,7 +192,8 @@ export function ask(
 
 function configure(reader: BaseInterface, options: InterfaceOptions): void {
   const { input, output, completer, history = [], historySize = 30, escapeCodeTimeout = ESCAPE_CODE_TIMEOUT } = options;
-  if (completer !== undefined && typeof completer !== "function") host.refuseValue("completer", "is invalid", completer);
+  if (completer !== undefined && typeof completer !== "function")
+    host.refuseValue("completer", "is invalid", completer);
   if (!Array.isArray(history)) host.refuseType("history", "an instance of Array", history);
   if (!(requireNumber(historySize, "size") >= 0)) host.refuseRange("size", ">= 0", historySize);
   if (!Number.isFinite(escapeCodeTimeout)) host.refuseValue("escapeCodeTimeout", "is invalid", escapeCodeTimeout);

@@ -67,11 +67,19 @@ function decodeSequence(sequence: string, body: string): Key | undefined {
     [code, modifiers] = [body.slice(0, firstEnd) + last, second];
   }
   const bits = Number(modifiers) - 1;
-  const key = { sequence, name: "undefined", ctrl: (bits & 4) !== 0, meta: (bits & 10) !== 0, shift: (bits & 1) !== 0, code };
+  const key = {
+    sequence,
+    name: "undefined",
+    ctrl: (bits & 4) !== 0,
+    meta: (bits & 10) !== 0,
+    shift: (bits & 1) !== 0,
+    code,
+  };
   for (const row of CODES.split(",")) {
     const [name, ...codes] = row.split(" ");
     const prefix = ["", "+", "*"].find((mark) => codes.includes(mark + code));
-    if (prefix !== undefined) return { ...key, name, ctrl: key.ctrl || prefix === "*", shift: key.shift || prefix === "+" };
+    if (prefix !== undefined)
+      return { ...key, name, ctrl: key.ctrl || prefix === "*", shift: key.shift || prefix === "+" };
   }
   return key;
 }
@@ -82,7 +90,13 @@ function decode(sequence: string, isOver: boolean): Key | undefined {
   const body = sequence.slice(escapes);
   if (body === "" && !isOver) return undefined;
   if (escapes > 0 && (body[0] === "O" || body[0] === "[")) return decodeSequence(sequence, body);
-  const key: Key = { sequence, name: body === "" ? "escape" : NAMES[body], ctrl: false, meta: escapes > 0, shift: false };
+  const key: Key = {
+    sequence,
+    name: body === "" ? "escape" : NAMES[body],
+    ctrl: false,
+    meta: escapes > 0,
+    shift: false,
+  };
   if (key.name !== undefined) return key;
   if (escapes === 0 && body <= "\x1a") {
     key.name = String.fromCharCode(body.charCodeAt(0) + 0x60);

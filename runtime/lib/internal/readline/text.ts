@@ -55,7 +55,8 @@ export function wordBefore(line: string, index: number): number {
 export function wordAfter(line: string, index: number, joinsPunctuation: boolean): number {
   if (index >= line.length) return index;
   const kind = kindOf(line[index]);
-  const continues = (next: Kind): boolean => next === kind || (joinsPunctuation && kind === "other" && next === "space");
+  const continues = (next: Kind): boolean =>
+    next === kind || (joinsPunctuation && kind === "other" && next === "space");
   while (index < line.length && continues(kindOf(line[index]))) index++;
   while (index < line.length && kindOf(line[index]) === "space") index++;
   return index;
@@ -65,7 +66,8 @@ export function wordAfter(line: string, index: number, joinsPunctuation: boolean
 export function splitLines(text: string, take: (line: string) => void): string {
   let start = 0;
   if (!text.includes("\r") && !text.includes("\u2028") && !text.includes("\u2029")) {
-    for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", (start = end + 1))) take(text.slice(start, end));
+    for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", (start = end + 1)))
+      take(text.slice(start, end));
     return text.slice(start);
   }
   for (let index = 0; index < text.length; index++) {

@@ -74,7 +74,8 @@ function fromFunction(body: Function, name: string): Duplex {
     }
   }
 
-  const write = (chunk: unknown, _: string, callback: Callback): void => next.resolve({ chunk, isEnd: false, callback });
+  const write = (chunk: unknown, _: string, callback: Callback): void =>
+    next.resolve({ chunk, isEnd: false, callback });
   const final = (callback: Callback): void => next.resolve({ isEnd: true, callback });
   function destroy(error: unknown, callback: Callback): void {
     controller.abort();

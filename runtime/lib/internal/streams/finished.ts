@@ -145,7 +145,9 @@ function watch(stream: any, options: FinishedOptions, report: Callback): () => v
   listen(stream, "close", onClose);
 
   const isWritingOver = (): boolean =>
-    (!awaitsClose || Boolean(isReadable(stream))) && (hasWritten || isWritable(stream) === false) && !writing?.pendingcb;
+    (!awaitsClose || Boolean(isReadable(stream))) &&
+    (hasWritten || isWritable(stream) === false) &&
+    !writing?.pendingcb;
   const isReadingOver = (): boolean =>
     (!awaitsClose || Boolean(isWritable(stream))) && (hasRead || isReadable(stream) === false);
   const onAlreadyDone = (): unknown => reportError() || report();

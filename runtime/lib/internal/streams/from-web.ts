@@ -46,15 +46,24 @@ function writingAdapter(sink: any, name: string): Adapter {
   let isClosed = false;
   const report = (work: Promise<unknown>, callback: Callback): void => {
     // In a tick, so that what the callback throws is not taken for a rejection.
-    work.then(() => process.nextTick(callback), (error) => process.nextTick(callback, error));
+    work.then(
+      () => process.nextTick(callback),
+      (error) => process.nextTick(callback, error),
+    );
   };
   return {
     methods: {
       write(chunk: unknown, _encoding: string, callback: Callback): void {
-        report(writer.ready.then(() => writer.write(chunk)), callback);
+        report(
+          writer.ready.then(() => writer.write(chunk)),
+          callback,
+        );
       },
       writev(writes: PendingWrite[], callback: Callback): void {
-        report(writer.ready.then(() => Promise.all(writes.map(({ chunk }) => writer.write(chunk)))), callback);
+        report(
+          writer.ready.then(() => Promise.all(writes.map(({ chunk }) => writer.write(chunk)))),
+          callback,
+        );
       },
       final(callback: Callback): void {
         if (!isClosed) report(writer.close(), callback);
@@ -75,7 +84,9 @@ function adapt<T>(Class: new (options: any) => T, options: object, adapters: Ada
   function destroy(error: unknown, callback: Callback): void {
     const releases = adapters.map((adapter) => adapter.release(error)).filter((release) => release !== undefined);
     if (releases.length === 0) return callback(error);
-    Promise.all(releases).catch(nothing).then(() => process.nextTick(callback, error));
+    Promise.all(releases)
+      .catch(nothing)
+      .then(() => process.nextTick(callback, error));
   }
   const methods = adapters.map((adapter) => adapter.methods);
   const stream = new Class(Object.assign({}, requireObject(options, "options"), ...methods, { destroy }));

@@ -41,7 +41,11 @@ export async function* iterate(stream: Readable, destroysOnReturn: boolean): Asy
 }
 
 /** `Readable.from`, for any class of readable stream. */
-export function streamOf<T extends Readable>(Class: new (options: any) => T, iterable: any, options?: ReadableOptions): T {
+export function streamOf<T extends Readable>(
+  Class: new (options: any) => T,
+  iterable: any,
+  options?: ReadableOptions,
+): T {
   if (typeof iterable === "string" || iterable instanceof Buffer) {
     function read(this: T): void {
       this.push(iterable);

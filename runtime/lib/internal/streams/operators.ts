@@ -21,7 +21,9 @@ type Items = AsyncIterable<any>;
 const SKIP = Symbol("skip");
 
 function signalOf(options: OperatorOptions | undefined | null): AbortSignal | undefined {
-  return options == null ? undefined : optionalSignal(requireObject(options, "options").signal ?? undefined, "options.signal");
+  return options == null
+    ? undefined
+    : optionalSignal(requireObject(options, "options").signal ?? undefined, "options.signal");
 }
 
 function throwIfAborted(signal: AbortSignal | undefined): void {

@@ -238,7 +238,9 @@ class ReadableMembers extends Stream {
 
   get readable(): boolean {
     const state = this._readableState;
-    return state !== undefined && state.readable !== false && !state.destroyed && !state.errorEmitted && !state.endEmitted;
+    return (
+      state !== undefined && state.readable !== false && !state.destroyed && !state.errorEmitted && !state.endEmitted
+    );
   }
 
   set readable(value: boolean) {

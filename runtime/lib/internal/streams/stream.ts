@@ -48,7 +48,12 @@ export function setDefaultHighWaterMark(objectMode: boolean, value: number): voi
 }
 
 /** `ofSide` is the value of the option named `sideName`, which only a duplex stream has. */
-export function highWaterMarkOf(options: StreamOptions, ofSide: unknown, sideName: string, objectMode: boolean): number {
+export function highWaterMarkOf(
+  options: StreamOptions,
+  ofSide: unknown,
+  sideName: string,
+  objectMode: boolean,
+): number {
   const given: any = options.highWaterMark ?? ofSide;
   if (given == null) return getDefaultHighWaterMark(objectMode);
   if (Number.isInteger(given) && given >= 0) return given;

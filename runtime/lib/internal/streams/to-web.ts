@@ -29,7 +29,10 @@ export function readableToWeb(stream: any, options: Options = {}): ReadableStrea
   }
   const { type } = requireObject(options, "options");
   if (isDestroyed(stream) || !isReadable(stream)) {
-    return new ReadableStream({ type, start: (it: any) => (stream.errored ? it.error(stream.errored) : it.close()) } as any);
+    return new ReadableStream({
+      type,
+      start: (it: any) => (stream.errored ? it.error(stream.errored) : it.close()),
+    } as any);
   }
   const { readableObjectMode: objectMode, readableHighWaterMark: highWaterMark } = stream;
   const size = objectMode || type ? undefined : (chunk: Uint8Array): number => chunk.length;

@@ -33,7 +33,8 @@ class TransformMembers extends Duplex {
       if (output != null) this.push(output);
       // If the transform has pushed `null`, that must be seen before the next write comes.
       if (reading.ended) process.nextTick(callback);
-      else if (this._writableState.ended || reading.length === before || reading.length < reading.highWaterMark) callback();
+      else if (this._writableState.ended || reading.length === before || reading.length < reading.highWaterMark)
+        callback();
       else this[heldCallback] = callback;
     });
   }

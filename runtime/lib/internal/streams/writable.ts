@@ -69,7 +69,9 @@ class WritableMembers extends Stream implements WritableSide {
 
   write(chunk: any, encoding?: any, callback?: Callback): boolean {
     if (typeof encoding === "function") return write(this, this._writableState, chunk, null, encoding) === true;
-    return write(this, this._writableState, chunk, encoding, typeof callback === "function" ? callback : nothing) === true;
+    return (
+      write(this, this._writableState, chunk, encoding, typeof callback === "function" ? callback : nothing) === true
+    );
   }
 
   end(chunk?: any, encoding?: any, callback?: Callback): this {
@@ -91,7 +93,9 @@ class WritableMembers extends Stream implements WritableSide {
   }
 
   setDefaultEncoding(encoding: string): this {
-    this._writableState.defaultEncoding = requireEncoding(typeof encoding === "string" ? encoding.toLowerCase() : encoding);
+    this._writableState.defaultEncoding = requireEncoding(
+      typeof encoding === "string" ? encoding.toLowerCase() : encoding,
+    );
     return this;
   }
 

@@ -267,7 +267,8 @@ export function end(stream: Writable, state: WritableState, chunk: any, encoding
     finishIfDone(stream, state, true);
     state.ended = true;
   } else if (!error && typeof callback === "function") {
-    if (state.finished) error = coded(Error, "ERR_STREAM_ALREADY_FINISHED", "Cannot call end after a stream was finished");
+    if (state.finished)
+      error = coded(Error, "ERR_STREAM_ALREADY_FINISHED", "Cannot call end after a stream was finished");
     else if (state.destroyed) error = alreadyDestroyed("end");
   }
   if (typeof callback !== "function") return;

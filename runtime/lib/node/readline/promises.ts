@@ -1,7 +1,12 @@
 import { host, requireInteger } from "../../internal/arguments.ts";
 import { abortErrorOf } from "../../internal/events/abort.ts";
 import { complete } from "../../internal/readline/completion.ts";
-import { CLEAR_SCREEN_DOWN, clearingSequence, movingSequence, placingSequence } from "../../internal/readline/cursor.ts";
+import {
+  CLEAR_SCREEN_DOWN,
+  clearingSequence,
+  movingSequence,
+  placingSequence,
+} from "../../internal/readline/cursor.ts";
 import { ask, BaseInterface, openInterface, type InterfaceArguments } from "../../internal/readline/interface.ts";
 import { rejectQuestion } from "../../internal/readline/keymap.ts";
 import { optionalSignal, requireBoolean } from "../../internal/validate.ts";

@@ -18,7 +18,12 @@ function check(delay: number | undefined, options: Options): void {
   if (signal?.aborted) throw abortErrorOf(signal);
 }
 
-function wait<T>(start: (fire: () => void) => Handle, delay: number | undefined, value: T, options: Options): Promise<T> {
+function wait<T>(
+  start: (fire: () => void) => Handle,
+  delay: number | undefined,
+  value: T,
+  options: Options,
+): Promise<T> {
   let listener: Disposable | undefined;
   const promise = new Promise<T>((resolve, reject) => {
     check(delay, options);
