@@ -201,7 +201,15 @@ export {
   writevSync,
 };
 
+export { ReadStream as FileReadStream, WriteStream as FileWriteStream };
+
 export default {
+  F_OK: 0,
+  R_OK: 4,
+  W_OK: 2,
+  X_OK: 1,
+  FileReadStream: ReadStream,
+  FileWriteStream: WriteStream,
   access,
   accessSync,
   appendFile,

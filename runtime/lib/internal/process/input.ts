@@ -35,8 +35,8 @@ export class Input extends Readable {
       this.#update();
     };
     source.onEnd = (error?: NodeJS.ErrnoException) => {
-      // An input that was closed, or is a folder, is empty.
-      if (error && error.code !== "EBADF" && error.code !== "EISDIR") this.destroy(error);
+      // An input that is a folder is empty. So is one that was closed, whose number the poller may have taken.
+      if (error && !["EISDIR", "EBADF", "EINVAL", "ENXIO"].includes(error.code as string)) this.destroy(error);
       else this.push(null);
       this.#hasRoom = false;
     };

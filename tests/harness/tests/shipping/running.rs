@@ -1,5 +1,5 @@
 use crate::support::{Expect, Sandbox};
-use std::io::{Read, pipe};
+use std::io::{Read, Write, pipe};
 use std::os::fd::OwnedFd;
 use std::os::unix::{fs::symlink, net::UnixStream};
 use std::process::Stdio;
@@ -120,4 +120,60 @@ fn r8_arguments_arrive_exactly() {
         let printed = command.args(["program", "", "é 🎉", "--help", "--", "-e"]).succeeds();
         assert_eq!(printed, "[\"program\",\"\",\"é 🎉\",\"--help\",\"--\",\"-e\"]\n");
     }
+}
+
+#[test]
+fn r7_a_missing_time_zone_is_reported() {
+    let sandbox = Sandbox::with("console.log(new Date(0).getHours(), process.execPath);");
+    sandbox.build();
+    sandbox.shell("mkdir root && cp program root").succeeds();
+    for (zone, hour, warns) in [("Asia/Tokyo", 0, true), ("JST-9", 9, false), ("UTC", 0, false)] {
+        let mut unshare = sandbox.command("unshare");
+        let output = unshare.env("TZ", zone).args(["--map-root-user", "--root=root", "/program"]).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stdout), format!("{hour} /program\n"));
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains(&format!("time zone {zone} is not")), warns);
+    }
+}
+
+#[test]
+fn r9_files_in_the_working_folder_change_nothing() {
+    let sandbox = Sandbox::with(
+        "console.log(process.env.SECRET, process.env.NODE_OPTIONS);
+         process.loadEnvFile();
+         console.log(process.env.SECRET);",
+    );
+    sandbox.build();
+    sandbox.write(".env", "SECRET=read\nNODE_OPTIONS=--require=./preload.js\n");
+    for name in ["package.json", "tsconfig.json", "node.config.json", "bunfig.toml", "preload.js", "main.ts"] {
+        sandbox.write(name, "{ broken");
+    }
+    assert_eq!(sandbox.command(sandbox.path("program")).succeeds(), "undefined undefined\nread\n");
+}
+
+#[test]
+fn r3_r4_standard_streams_serve_files_pipes_and_terminals() {
+    let sandbox = Sandbox::with(
+        "const { stdin, stdout } = process;
+         stdout.on('error', (error) => process.exit(error.code === 'EPIPE' ? 0 : 9));
+         if (process.argv[2] === 'copy') stdin.pipe(stdout);
+         if (process.argv[2] === 'pause') stdin.once('data', (chunk) => console.log(`${chunk}`, stdin.pause().isTTY));
+         if (process.argv[2] === 'unref') stdin.resume().unref();
+         if (process.argv[2] === 'raw') console.log(stdin.setRawMode(true).isRaw, stdout.isTTY);
+         if (process.argv[3] === 'killed') process.kill(process.pid, 'SIGTERM');",
+    );
+    sandbox.build();
+    sandbox.write("large", (0..10_000_000).map(|index| (index % 251) as u8).collect::<Vec<u8>>());
+    sandbox.shell("./program copy < large | ./program copy | (sleep 0.2; cmp - large)").succeeds();
+    assert_eq!(sandbox.shell("yes | ./program copy | head -n 1").succeeds(), "y\n");
+    // The input stays open, so these end only if they stop waiting for it.
+    for (mode, expected) in [("pause", "a undefined\n"), ("unref", "")] {
+        let (reader, mut writer) = pipe().unwrap();
+        writer.write_all(b"a").unwrap();
+        let output = sandbox.command(sandbox.path("program")).arg(mode).stdin(reader).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stdout), expected);
+    }
+    sandbox.write("session", "stty -g > before; ./program raw; ./program raw killed; stty -g > after");
+    let shown = sandbox.shell("script -qec 'sh session' /dev/null").succeeds();
+    assert_eq!(shown.matches("true").count(), 4, "{shown}");
+    assert_eq!(sandbox.read("before"), sandbox.read("after"));
 }
