@@ -38,7 +38,8 @@ impl LibraryFile {
 
     /// The module whose default export is the global of this name.
     pub fn global(name: &str) -> Option<Self> {
-        Self::at(&format!("globals/{name}.ts"))
+        // Some file systems cannot hold `crypto.ts` and `Crypto.ts` in one folder.
+        Self::at(&format!("globals/{name}.ts")).or_else(|| Self::at(&format!("globals/classes/{name}.ts")))
     }
 
     /// Each module in `additions/`, with the names that must all occur in a program for it to be compiled in.

@@ -1,1 +1,0 @@
-export { Crypto as default } from "../internal/crypto/web.ts";

@@ -1,0 +1,1 @@
+export { Crypto as default } from "../../internal/crypto/web.ts";
