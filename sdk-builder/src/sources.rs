@@ -26,7 +26,8 @@ impl Snapshot {
             for entry in fs::read_dir(path)? {
                 let name = entry?.file_name().to_string_lossy().into_owned();
                 // The TypeScript half of the runtime is compiled with each program, not into the SDK.
-                let is_foreign = name.starts_with('.') || [".ts", ".md", "~"].iter().any(|end| name.ends_with(end));
+                let is_hidden = name.starts_with('.') && name != ".cargo";
+                let is_foreign = is_hidden || [".ts", ".md", "~"].iter().any(|end| name.ends_with(end));
                 if !is_foreign && name != "target" && name != "node_modules" {
                     pending.push(format!("{relative}/{name}"));
                 }

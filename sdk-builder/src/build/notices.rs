@@ -8,8 +8,11 @@ use chad_target::{Os, Platform};
 use std::path::Path;
 
 /// Code within a package that has a licence of its own: the package, a title and the file.
-const BUNDLED: &[(&str, &str, &str)] =
-    &[("tree-sitter", "ICU's headers in tree-sitter (Unicode)", "src/unicode/LICENSE")];
+const BUNDLED: &[(&str, &str, &str)] = &[
+    ("libz-sys", "zlib (Zlib)", "src/zlib/LICENSE"),
+    ("tree-sitter", "ICU's headers in tree-sitter (Unicode)", "src/unicode/LICENSE"),
+    ("zstd-sys", "Zstandard (BSD-3-Clause)", "zstd/LICENSE"),
+];
 
 fn notice(title: &str, file: &Path) -> Result<Notice> {
     Ok(Notice { title: title.to_owned(), text: String::from_utf8_lossy(&files::read(file)?).into_owned() })
@@ -21,6 +24,9 @@ pub fn collect(runtime: &runtime::Runtime, zig: &Zig, platform: &Platform) -> Re
     let text = format!("Copyright (c) The Rust Project Contributors\n\n{mit_terms}");
     let mit_terms = &mit_terms.to_owned();
     let mut notices = vec![ours, Notice { title: "The Rust standard library (MIT)".to_owned(), text }];
+    // Its package holds only the licence of the bindings. SQLite's does too, but SQLite is in the public domain.
+    let text = format!("Copyright (c) 2009, 2010, 2013-2016 by the Brotli Authors.\n\n{mit_terms}");
+    notices.push(Notice { title: "Brotli (MIT)".to_owned(), text });
     if platform.os == Os::Linux {
         notices.push(notice("Zig's C library and compiler runtime (MIT)", &zig.root().join("LICENSE"))?);
         let (title, file) = if platform.is_static() {
