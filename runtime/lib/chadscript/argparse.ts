@@ -88,7 +88,9 @@ export class ArgumentParser {
   #takeOption(word: string, next: string | undefined): number {
     const split = word.indexOf("=");
     const spelling = split < 0 ? word : word.slice(0, split);
-    const option = this.#find(({ name, short }) => spelling === `--${name}` || (short !== "" && spelling === `-${short}`));
+    const option = this.#find(
+      ({ name, short }) => spelling === `--${name}` || (short !== "" && spelling === `-${short}`),
+    );
     if (!option && (word === "-h" || word === "--help")) {
       this.printHelp();
       process.exit(0);

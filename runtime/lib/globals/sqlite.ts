@@ -1,6 +1,14 @@
 // ChadScript's `sqlite`. Nothing here throws: a failure is a line on stderr and an empty result.
 
-import { ARRAY, type Database, natives, PLAIN_OBJECT, ROUNDED, type Statement, TEXT } from "../internal/sqlite/binding.ts";
+import {
+  ARRAY,
+  type Database,
+  natives,
+  PLAIN_OBJECT,
+  ROUNDED,
+  type Statement,
+  TEXT,
+} from "../internal/sqlite/binding.ts";
 
 const SQLITE_MISUSE = 21;
 const MAX_KEPT_STATEMENTS = 64;
@@ -47,7 +55,7 @@ function rows<Row>(handle: Handle, sql: string, values: unknown[] | undefined, m
   try {
     return withStatement(handle, sql, values, (statement) => {
       const found: Row[] = [];
-      for (let row; found.length < most && (row = next(statement)) !== undefined; ) found.push(row);
+      for (let row; found.length < most && (row = next(statement)) !== undefined;) found.push(row);
       return found;
     });
   } catch (error) {

@@ -36,7 +36,8 @@ function usageOf({ name, short, isFlag }: Option): string {
 }
 
 function optionEntry({ name, short, help, fallback, choices }: Option): string {
-  const notes = (choices.length > 0 ? ` (choices: ${choices.join(", ")})` : "") + (fallback && ` (default: ${fallback})`);
+  const notes =
+    (choices.length > 0 ? ` (choices: ${choices.join(", ")})` : "") + (fallback && ` (default: ${fallback})`);
   return entry(`${short && `-${short}, `}--${name}${notes}`, help);
 }
 

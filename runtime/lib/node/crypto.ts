@@ -3,7 +3,13 @@ import { hkdf, hkdfSync, pbkdf2, pbkdf2Sync, scrypt, scryptSync } from "../inter
 import { Hash, hash, Hmac } from "../internal/crypto/hash.ts";
 import { HASHES } from "../internal/crypto/hashes.ts";
 import { requireCallback } from "../internal/crypto/inputs.ts";
-import { createPrivateKey, createPublicKey, createSecretKey, generateKeySync, KeyObject } from "../internal/crypto/keys.ts";
+import {
+  createPrivateKey,
+  createPublicKey,
+  createSecretKey,
+  generateKeySync,
+  KeyObject,
+} from "../internal/crypto/keys.ts";
 import { randomBytes, randomFill, randomFillSync, randomInt, timingSafeEqual } from "../internal/crypto/random.ts";
 import { subtle } from "../internal/crypto/subtle.ts";
 import { getRandomValues, randomUUID, webcrypto } from "../internal/crypto/web.ts";

@@ -78,7 +78,11 @@ export class DatabaseSync {
         if (value < 0) refuse(RangeError, "ERR_OUT_OF_RANGE", "Limit value must be non-negative.");
         natives.limitDatabase(handle, which, Math.min(value, 2 ** 31 - 1));
       };
-      Object.defineProperty(limits, name, { enumerable: true, get: () => natives.limitDatabase(handle, which, -1), set });
+      Object.defineProperty(limits, name, {
+        enumerable: true,
+        get: () => natives.limitDatabase(handle, which, -1),
+        set,
+      });
     });
     return limits;
   }

@@ -56,7 +56,7 @@ export class Codec {
 
   /** The output for this input. Each piece is made only when it is asked for, so a small input cannot fill memory. */
   *write(input: Uint8Array, flush: number = 0): Generator<Output, void> {
-    for (let start = 0; ; ) {
+    for (let start = 0; ;) {
       const [output, read, ended] = natives.stepCodec(this.handle, input, start, flush, this.chunkSize);
       start += read;
       this.consumed += read;

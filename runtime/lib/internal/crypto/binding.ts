@@ -39,5 +39,7 @@ export function isBinary(value: unknown): value is ArrayBufferView | ArrayBuffer
 
 /** The same memory, as bytes. */
 export function viewOf(data: ArrayBufferView | ArrayBufferLike): Uint8Array {
-  return ArrayBuffer.isView(data) ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength) : new Uint8Array(data);
+  return ArrayBuffer.isView(data)
+    ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength)
+    : new Uint8Array(data);
 }

@@ -126,7 +126,8 @@ class CipherBase extends LazyTransform {
   setAuthTag(buffer: unknown, encoding?: string): this {
     const tag = new Uint8Array(bytesOf(buffer, "buffer", encoding));
     if (!this.#authenticates || this.#encrypts || this.#tag || this.#stage === "finished") invalidState("setAuthTag");
-    if (!TAG_LENGTHS.includes(tag.length) || tag.length !== (this.#tagLength ?? tag.length)) invalidTagLength(tag.length);
+    if (!TAG_LENGTHS.includes(tag.length) || tag.length !== (this.#tagLength ?? tag.length))
+      invalidTagLength(tag.length);
     this.#tag = tag;
     return this;
   }

@@ -26,7 +26,13 @@ function pbkdf2Costs(iterations: unknown, digest: unknown): [rounds: number, has
   return [requireInteger(iterations, "iterations", 1, MAX_SIZE), requireHash(name)];
 }
 
-export function pbkdf2Sync(password: unknown, salt: unknown, iterations: number, keylen: number, digest: string): Buffer {
+export function pbkdf2Sync(
+  password: unknown,
+  salt: unknown,
+  iterations: number,
+  keylen: number,
+  digest: string,
+): Buffer {
   return asBuffer(natives.derivePbkdf2(...inputsOf(password, salt, keylen), ...pbkdf2Costs(iterations, digest)));
 }
 
@@ -38,11 +44,15 @@ export function pbkdf2(
   digest: string,
   callback: Callback<Buffer>,
 ): void {
-  natives.derivePbkdf2Later(...inputsOf(password, salt, keylen), ...pbkdf2Costs(iterations, digest), delivering(callback));
+  natives.derivePbkdf2Later(
+    ...inputsOf(password, salt, keylen),
+    ...pbkdf2Costs(iterations, digest),
+    delivering(callback),
+  );
 }
 
 function scryptCosts(options: ScryptOptions = {}): [logN: number, r: number, p: number] {
-  const read = (short: string, long: string, fallback: number): number => {
+  const cost = (short: string, long: string, fallback: number): number => {
     if (options?.[short] !== undefined && options[long] !== undefined) {
       const message = `Option "${short}" cannot be used in combination with option "${long}"`;
       throw coded(TypeError, "ERR_INCOMPATIBLE_OPTION_PAIR", message);
@@ -50,7 +60,7 @@ function scryptCosts(options: ScryptOptions = {}): [logN: number, r: number, p: 
     const name = options?.[long] === undefined ? short : long;
     return requireInteger(options?.[name] ?? 0, name, 0, 2 ** 32 - 1) || fallback;
   };
-  const [N, r, p] = [read("N", "cost", 16384), read("r", "blockSize", 8), read("p", "parallelization", 1)];
+  const [N, r, p] = [cost("N", "cost", 16384), cost("r", "blockSize", 8), cost("p", "parallelization", 1)];
   const most = requireInteger(options?.maxmem ?? 0, "maxmem", 0, Number.MAX_SAFE_INTEGER) || 32 << 20;
   const refuse = (detail: string): never => {
     throw failure(RangeError, "ERR_CRYPTO_INVALID_SCRYPT_PARAMS", `Invalid scrypt params${detail}`);
@@ -67,7 +77,13 @@ export function scryptSync(password: unknown, salt: unknown, keylen: number, opt
   return asBuffer(natives.deriveScrypt(...inputsOf(password, salt, keylen), ...scryptCosts(options)));
 }
 
-export function scrypt(password: unknown, salt: unknown, keylen: number, options: any, callback?: Callback<Buffer>): void {
+export function scrypt(
+  password: unknown,
+  salt: unknown,
+  keylen: number,
+  options: any,
+  callback?: Callback<Buffer>,
+): void {
   const costs = scryptCosts(callback === undefined ? undefined : options);
   natives.deriveScryptLater(...inputsOf(password, salt, keylen), ...costs, delivering(callback ?? options));
 }

@@ -82,7 +82,11 @@ export class Hmac extends Digester {
   }
 }
 
-export function hash(algorithm: string, data: unknown, options?: string | { outputEncoding?: string }): string | Buffer {
+export function hash(
+  algorithm: string,
+  data: unknown,
+  options?: string | { outputEncoding?: string },
+): string | Buffer {
   const index = findHash(requireString(algorithm, "algorithm"));
   const chunk = chunkOf(data, undefined, "input");
   const encoding = (typeof options === "object" ? options?.outputEncoding : options) ?? "hex";

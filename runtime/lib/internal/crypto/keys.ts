@@ -101,7 +101,8 @@ export function generateKeySync(type: string, options: { length: number }): KeyO
   const { length } = requireObject(options, "options");
   if (type === "hmac") requireInteger(length, "options.length", 8, MAX_SIZE);
   else if (type !== "aes") host.refuseValue("type", "must be a supported key type", type);
-  else if (![128, 192, 256].includes(length)) host.refuseValue("options.length", "must be one of: 128, 192, 256", length);
+  else if (![128, 192, 256].includes(length))
+    host.refuseValue("options.length", "must be one of: 128, 192, 256", length);
   return new SecretKeyObject(natives.fillWithRandom(new Uint8Array(length >> 3)));
 }
 
@@ -110,8 +111,13 @@ export function secretOf(key: unknown, encoding?: unknown, name: string = "key")
   if (typeof key === "string" || isBinary(key)) return bytesOf(key, name, encoding);
   if (key instanceof KeyObject) {
     if (key.type === "secret") return materialOf(key);
-    throw coded(TypeError, "ERR_CRYPTO_INVALID_KEY_OBJECT_TYPE", `Invalid key object type ${key.type}, expected secret.`);
+    throw coded(
+      TypeError,
+      "ERR_CRYPTO_INVALID_KEY_OBJECT_TYPE",
+      `Invalid key object type ${key.type}, expected secret.`,
+    );
   }
-  const expected = "of type string or an instance of ArrayBuffer, Buffer, TypedArray, DataView, KeyObject, or CryptoKey";
+  const expected =
+    "of type string or an instance of ArrayBuffer, Buffer, TypedArray, DataView, KeyObject, or CryptoKey";
   return partsOf(key)?.secret ?? host.refuseType(name, expected, key);
 }

@@ -5,6 +5,7 @@ import { kStreamOptions, LazyTransform } from "./lazy-transform.ts";
 
 Object.setPrototypeOf(LazyTransform, Transform);
 Object.setPrototypeOf(LazyTransform.prototype, Transform.prototype);
+for (const standIn of ["write", "end"]) Reflect.deleteProperty(LazyTransform.prototype, standIn);
 
 const STATES = ["_readableState", "_writableState"];
 

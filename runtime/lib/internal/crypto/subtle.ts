@@ -72,8 +72,11 @@ function makeKey(secret: Output, { name, hash }: Algorithm, extractable: boolean
 
 /** The bits of a new key. */
 function keyLength({ name, length, hash }: Algorithm): number {
-  if (name === "HMAC") return length ?? (["SHA-1", "SHA-256"].includes(algorithmAmong(DIGESTS, hash).name) ? 512 : 1024);
-  return [128, 192, 256].includes(length) ? length : fail("OperationError", "AES key length must be 128, 192, or 256 bits");
+  if (name === "HMAC")
+    return length ?? (["SHA-1", "SHA-256"].includes(algorithmAmong(DIGESTS, hash).name) ? 512 : 1024);
+  return [128, 192, 256].includes(length)
+    ? length
+    : fail("OperationError", "AES key length must be 128, 192, or 256 bits");
 }
 
 function jwkAlgorithm({ name, hash, length }: KeyAlgorithm): string {
@@ -100,7 +103,8 @@ function exportKey(format: string, key: unknown): ArrayBuffer | object {
   const { secret, algorithm, extractable, usages } = keyOf(key);
   if (!extractable) fail("InvalidAccessError", "key is not extractable");
   if (format === "raw" || format === "raw-secret") return secret.slice().buffer;
-  if (format !== "jwk") fail("NotSupportedError", `Unable to export ${algorithm.name} secret key using ${format} format`);
+  if (format !== "jwk")
+    fail("NotSupportedError", `Unable to export ${algorithm.name} secret key using ${format} format`);
   const k = host.decodeText(secret, "base64url", 0, secret.length);
   return { key_ops: [...usages], ext: true, alg: jwkAlgorithm(algorithm), kty: "oct", k };
 }
@@ -164,7 +168,9 @@ async function derive(usage: string, given: Algorithm, key: unknown, bits: numbe
     return expandKey(hash, secret, salt, bytesOf(algorithm.info, "algorithm.info"), bits / 8) ?? operationFailed();
   }
   if (!(algorithm.iterations >= 1)) fail("OperationError", "iterations cannot be zero");
-  return new Promise((resolve) => natives.derivePbkdf2Later(secret, salt, bits / 8, algorithm.iterations, hash, resolve));
+  return new Promise((resolve) =>
+    natives.derivePbkdf2Later(secret, salt, bits / 8, algorithm.iterations, hash, resolve),
+  );
 }
 
 export class SubtleCrypto {
@@ -210,7 +216,13 @@ export class SubtleCrypto {
     return (await derive("deriveBits", algorithm, key, length)).buffer;
   }
 
-  async deriveKey(how: Algorithm, key: unknown, as: Algorithm, extractable: boolean, usages: string[]): Promise<CryptoKey> {
+  async deriveKey(
+    how: Algorithm,
+    key: unknown,
+    as: Algorithm,
+    extractable: boolean,
+    usages: string[],
+  ): Promise<CryptoKey> {
     const algorithm = algorithmAmong(["HMAC", ...CIPHERS], as);
     return makeKey(await derive("deriveKey", how, key, keyLength(algorithm)), algorithm, extractable, usages);
   }
@@ -229,7 +241,11 @@ export class SubtleCrypto {
     ...rest: [algorithm: Algorithm, extractable: boolean, usages: string[]]
   ): Promise<CryptoKey> {
     const plain = new Uint8Array(crypt("unwrapKey", how, wrapper, wrapped));
-    return importKey(format, format === "jwk" ? JSON.parse(host.decodeText(plain, "utf8", 0, Infinity)) : plain, ...rest);
+    return importKey(
+      format,
+      format === "jwk" ? JSON.parse(host.decodeText(plain, "utf8", 0, Infinity)) : plain,
+      ...rest,
+    );
   }
 }
 tagged(SubtleCrypto);

@@ -33,7 +33,14 @@ interface SqliteBinding {
   deserializeDatabase(database: Database, schema: string, image: Uint8Array): void;
   copyDatabase(target: Database, targetSchema: string, source: Database, sourceSchema: string): number;
   /** A function; or an aggregate's step and end, and a window's value and inverse, which get a group's number first. */
-  defineSqlFunction(on: Database, name: string, count: number, flags: number, reading: Reading, ...all: Callback[]): void;
+  defineSqlFunction(
+    on: Database,
+    name: string,
+    count: number,
+    flags: number,
+    reading: Reading,
+    ...all: Callback[]
+  ): void;
   defineAuthorizer(database: Database, callback: Callback | null): void;
   prepareSql(database: Database, sql: string): Statement;
   finalizeStatement(statement: Statement): void;

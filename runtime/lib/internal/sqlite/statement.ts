@@ -40,7 +40,9 @@ export class StatementSync {
     if (names.includes(key) || !this.#habits.allowBareNamedParameters) return names.indexOf(key) + 1;
     const [first, second] = names.filter((name) => name?.slice(1) === key);
     if (second) {
-      refuseState(`Cannot create bare named parameter '${key}' because of conflicting names '${first}' and '${second}'.`);
+      refuseState(
+        `Cannot create bare named parameter '${key}' because of conflicting names '${first}' and '${second}'.`,
+      );
     }
     return first ? names.indexOf(first) + 1 : 0;
   }

@@ -44,7 +44,8 @@ export function readSettings({ flushes: [finish, , most] }: Format, options: Opt
 }
 
 function dictionaryOf({ dictionary }: Options): unknown {
-  if (dictionary === undefined || ArrayBuffer.isView(dictionary) || dictionary instanceof ArrayBuffer) return dictionary;
+  if (dictionary === undefined || ArrayBuffer.isView(dictionary) || dictionary instanceof ArrayBuffer)
+    return dictionary;
   const expected = "an instance of Buffer, TypedArray, DataView, or ArrayBuffer";
   return host.refuseType("options.dictionary", expected, dictionary);
 }
