@@ -14,7 +14,9 @@ pub const FILE_NAME: &str = "chad-check.tsconfig.json";
 
 const CHADSCRIPT: (&str, &str) = ("chadscript.d.ts", include_str!("../types/chadscript.d.ts"));
 const CONSOLE: (&str, &str) = ("console.d.ts", include_str!("../types/console.d.ts"));
+const CRYPTO: (&str, &str) = ("crypto.d.ts", include_str!("../types/crypto.d.ts"));
 const FFI: (&str, &str) = ("ffi.d.ts", include_str!("../types/ffi.d.ts"));
+const MODULES: (&str, &str) = ("modules.d.ts", include_str!("../types/modules.d.ts"));
 const WEB: (&str, &str) = ("web.d.ts", include_str!("../types/web.d.ts"));
 
 /// Unset, whatever the project says: they write files, print more than errors, or are gone from TypeScript 7.
@@ -42,6 +44,8 @@ pub struct Config<'a> {
     /// The entry's.
     pub folder: &'a Path,
     pub roots: &'a [PathBuf],
+    /// Whether a file with no import or export is a module too, whatever the project says.
+    pub forces_modules: bool,
 }
 
 impl Config<'_> {
@@ -49,8 +53,8 @@ impl Config<'_> {
     pub fn write(&self, declarations: Declarations, ambient: &[PathBuf]) -> Result<PathBuf> {
         let mut inputs: Vec<Value> = self.roots.iter().chain(ambient).map(|path| text(path)).collect();
         let extra = match declarations {
-            Declarations::Console => Some(CONSOLE),
-            Declarations::Node => self.project.is_none().then_some(WEB),
+            Declarations::Console => vec![CONSOLE],
+            Declarations::Node => [CRYPTO, MODULES].into_iter().chain(self.project.is_none().then_some(WEB)).collect(),
         };
         for (name, content) in extra.into_iter().chain([CHADSCRIPT, FFI]) {
             files::write(&self.checker.scratch.join(name), content.as_bytes())?;
@@ -58,6 +62,9 @@ impl Config<'_> {
         }
 
         let mut options = self.project.map_or_else(defaults, adapted);
+        if self.forces_modules {
+            options["moduleDetection"] = "force".into();
+        }
         options["noEmit"] = true.into();
         options["skipLibCheck"] = true.into();
         options["rootDir"] = "/".into();

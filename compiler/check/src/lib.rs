@@ -23,6 +23,9 @@ use crate::report::Reporter;
 
 pub use packages::unpack as unpack_checker;
 
+/// "Duplicate identifier", "Cannot redeclare block-scoped variable" and "Enum declarations can only merge".
+const REDECLARED: [u32; 3] = [2300, 2451, 2567];
+
 /// Checks the TypeScript among a program's `modules`, and all that it imports. `entry` is as the user wrote it, and the
 /// modules' paths start from its folder. `scratch` is an empty folder.
 pub fn check(installation: &Installation, entry: &Path, modules: &[PathBuf], scratch: &Path) -> Vec<Diagnostic> {
@@ -54,7 +57,8 @@ fn try_check(
         }
     };
     reporter.tsconfig = project.as_ref().map(|project| project.tsconfig.clone());
-    let config = Config { checker: &checker, project: project.as_ref(), folder, roots: &roots };
+    let mut config =
+        Config { checker: &checker, project: project.as_ref(), folder, roots: &roots, forces_modules: false };
     if project.is_none()
         && needs_little(&roots)
         && checker.check(&config.write(Declarations::Console, &[])?)?.is_empty()
@@ -64,6 +68,11 @@ fn try_check(
 
     let ambient = project.as_ref().map_or(Vec::new(), |project| project.ambient_files(&roots));
     let mut messages = checker.check(&config.write(Declarations::Node, &ambient)?)?;
+    // To the checker, a script's `const path` clashes with the global. In the program it hides it, as in a module.
+    if project.is_some() && messages.iter().any(|message| REDECLARED.contains(&message.code)) {
+        config.forces_modules = true;
+        messages = checker.check(&config.write(Declarations::Node, &ambient)?)?;
+    }
     // Sources that are there only for what they declare are not the program's, and neither are their errors.
     if !messages.is_empty() && !ambient.iter().all(|file| is_declarations(file)) {
         let reached = checker.list_files(&config.write(Declarations::Node, &[])?)?;

@@ -74,3 +74,11 @@ declare module "worker_threads" {
     onmessageerror: ((event: MessageEvent) => void) | null;
   }
 }
+
+type NodeCrypto = import("node:crypto").webcrypto.Crypto;
+interface Crypto extends NodeCrypto {}
+type CryptoKey = import("node:crypto").webcrypto.CryptoKey;
+type SubtleCrypto = import("node:crypto").webcrypto.SubtleCrypto;
+type JsonWebKey = import("node:crypto").webcrypto.JsonWebKey;
+type KeyUsage = import("node:crypto").webcrypto.KeyUsage;
+type AlgorithmIdentifier = import("node:crypto").webcrypto.AlgorithmIdentifier;
