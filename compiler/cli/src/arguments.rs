@@ -78,6 +78,9 @@ pub struct Compile {
     /// Build without checking types
     #[arg(long)]
     pub no_check: bool,
+    /// Neither use nor keep the machine code of earlier builds
+    #[arg(long)]
+    pub no_cache: bool,
     /// Keep symbols, for debuggers and profilers
     #[arg(short = 'g')]
     pub keep_symbols: bool,

@@ -3,6 +3,7 @@
 use crate::arguments::{Build, Compile};
 use crate::check::{self, Pending};
 use crate::output::{self, Outputs};
+use crate::unit_cache::Units;
 use crate::{compile, foreign};
 use anyhow::{Context, Result, ensure};
 use chad_frontend::Loaded;
@@ -176,11 +177,14 @@ impl Linker<'_> {
 
         let cpu = self.options.target_cpu.as_ref().unwrap_or(&platform.cpu);
         let mut objects = Vec::new();
-        for object in compile::emit(&self.program, platform, cpu, self.options, &sdk.manifest.runtime_symbols)? {
+        let units = Units::open(&self.installation.home);
+        let cache = (!self.options.no_cache).then_some(&units as _);
+        for object in compile::emit(&self.program, platform, cpu, self.options, &sdk.manifest.runtime_symbols, cache)? {
             let path = folder.join(format!("unit{}.o", objects.len()));
             files::write(&path, &object)?;
             objects.push(path);
         }
+        units.trim();
         self.timings.lap("generate code");
 
         files::create_dir(files::parent(&executable))?;

@@ -40,6 +40,7 @@ pub fn emit(
     cpu: &str,
     options: &Compile,
     runtime_symbols: &[String],
+    cache: Option<&dyn chad_codegen::UnitCache>,
 ) -> Result<Vec<Vec<u8>>> {
     let entry = &options.source.entry;
     let options = chad_codegen::Options {
@@ -51,6 +52,7 @@ pub fn emit(
         optimize: options.source.optimize(),
         debug: options.keep_symbols,
         runtime_symbols,
+        cache,
     };
     let objects = crash::catch(|| chad_codegen::emit(program, &options));
     Ok(objects.map_err(|crash| report::of_crash(&crash, "generating code for", program, entry))??)

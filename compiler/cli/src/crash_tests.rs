@@ -91,6 +91,6 @@ fn a_panic_names_the_function_that_was_being_compiled() {
     compile::optimize(&mut program, &options.source, |_, _| {}).unwrap();
     sabotage(&mut program);
     let platform = chad_target::Target::host().unwrap().platforms[0];
-    let error = compile::emit(&program, platform, &platform.cpu, &options, &[]).unwrap_err();
+    let error = compile::emit(&program, platform, &platform.cpu, &options, &[], None).unwrap_err();
     assert_shows(error.downcast_ref().unwrap(), "generating code for the function `parseRow`");
 }

@@ -18,6 +18,7 @@ mod run;
 mod sdk;
 #[cfg(all(target_env = "gnu", target_feature = "crt-static"))]
 mod static_glibc;
+mod unit_cache;
 
 use anyhow::Result;
 use arguments::{Arguments, Command, SelfCommand};

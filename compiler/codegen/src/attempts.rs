@@ -3,15 +3,15 @@
 use std::mem::offset_of;
 
 use chad_abi::cell::{self, Header, kind, shape};
-use chad_abi::program::{CacheEntry, Layout, PropertyCache, Protector, State};
+use chad_abi::program::{Layout, Protector, State};
 use chad_abi::value::{TAG_SPECIAL, TAG_STRING, UNDEFINED};
-use chad_ir::{Attempt, Barrier, Container, FuncId, Key, LayoutSetId, Write};
+use chad_ir::{Attempt, Container, FuncId, Key, LayoutSetId};
 use inkwell::IntPredicate;
 
 use crate::emitter::{Int, Odds, Pointer, built};
 use crate::function::Translator;
 use crate::heap::{Memory, slot_offset};
-use crate::unit::{Access, Datum};
+use crate::symbols::Datum;
 use crate::values::Held;
 
 impl<'c> Translator<'_, 'c> {
@@ -75,7 +75,34 @@ impl<'c> Translator<'_, 'c> {
                 self.barrier(barrier, object, boxed(1));
                 nothing
             }
-            Attempt::LoadCached(key) => Held::Boxed(self.load_cached(boxed(0), key)),
+            Attempt::LoadCached(key) => {
+                let object = self.object(boxed(0));
+                Held::Boxed(self.load_cached(self.address(object), self.shape_of(object), key))
+            }
+            Attempt::LoadMethod(key) => {
+                let of_string = || {
+                    self.guard(self.has_tag(boxed(0), TAG_STRING));
+                    self.int_type(32).const_int(shape::STRING.into(), false)
+                };
+                let cell = self.cell(boxed(0));
+                let shape = self.choose(self.is_object(boxed(0)), Odds::Even, || self.shape_of(cell), of_string);
+                Held::Boxed(self.load_cached(self.address(cell), shape, key))
+            }
+            Attempt::LoadGetter(key) => Held::Boxed(self.load_getter(boxed(0), key)),
+            Attempt::LoadSetter(key) => Held::Boxed(self.load_setter(boxed(0), key)),
+            Attempt::LoadGlobal(name) => Held::Boxed(self.load_global(Key::Name(name))),
+            Attempt::SingleUnit => {
+                self.guard(self.is(self.length(Container::String, boxed(0)), 1));
+                self.load_element(Container::String, boxed(0), self.word(0))
+            }
+            Attempt::IsArray => {
+                let of_object = || {
+                    let cell_kind = self.kind_of(self.cell(boxed(0)));
+                    self.guard(self.below(cell_kind, self.like(cell_kind, kind::FIRST_PRIVATE.into())));
+                    self.is(cell_kind, kind::ARRAY.into())
+                };
+                Held::Bool(self.choose(self.is_object(boxed(0)), Odds::Even, of_object, || self.flag(false)))
+            }
             Attempt::StoreCached { key, write, barrier } => {
                 self.store_cached(boxed(0), key, boxed(1), write, barrier);
                 nothing
@@ -167,38 +194,6 @@ impl<'c> Translator<'_, 'c> {
         let offset = built(self.builder.build_phi(self.int_type(64), ""));
         offsets.iter().for_each(|(value, from)| offset.add_incoming(&[(value, *from)]));
         self.index(object, self.int_type(8), offset.as_basic_value().into_int_value())
-    }
-
-    /// The `detail` and `offset` that a cache holds for this shape.
-    fn cache_entry(&self, access: Access, key: Key, shape: Int<'c>) -> (Int<'c>, Int<'c>) {
-        let cache = self.unit.datum(Datum::Cache(access, key));
-        let entries = self.load_pointer(cache, offset_of!(PropertyCache, entries), Memory::Runtime);
-        let mask = self.load_int(32, self.at(cache, offset_of!(PropertyCache, mask)), Memory::Runtime);
-        let entry_type = self.int_type(8).array_type(size_of::<CacheEntry>() as u32);
-        let entry = self.index(entries, entry_type, self.widen(self.and(shape, mask)));
-        let half = |offset: usize| self.load_int(32, self.at(entry, offset), Memory::Runtime);
-        self.guard(self.equal(half(offset_of!(CacheEntry, shape)), shape));
-        (half(offset_of!(CacheEntry, detail)), self.load_word(entry, offset_of!(CacheEntry, offset), Memory::Runtime))
-    }
-
-    fn load_cached(&self, base: Int<'c>, key: Key) -> Int<'c> {
-        let object = self.object(base);
-        let (relative, offset) = self.cache_entry(Access::Get, key, self.shape_of(object));
-        let origin = self.and(self.address(object), self.resize(relative, 64, true));
-        self.load_word(self.pointer(self.add(origin, offset)), 0, Memory::Property(key))
-    }
-
-    fn store_cached(&self, base: Int<'c>, key: Key, value: Int<'c>, write: Write, barrier: Barrier) {
-        let object = self.object(base);
-        let shape = self.shape_of(object);
-        let access = if write == Write::Define { Access::Define } else { Access::Set };
-        let (next_shape, offset) = self.cache_entry(access, key, shape);
-        match write {
-            Write::Replace => self.guard(self.equal(next_shape, shape)),
-            Write::Assign | Write::Define => self.store(object, offset_of!(Header, shape), next_shape, Memory::Shape),
-        }
-        self.store(self.index(object, self.int_type(8), offset), 0, value, Memory::Property(key));
-        self.barrier(barrier, object, value);
     }
 
     fn new_this(&self, new_target: Int<'c>, capacity: usize) -> Int<'c> {

@@ -13,7 +13,7 @@ use inkwell::values::BasicMetadataValueEnum;
 use crate::emitter::{Int, Pointer, built};
 use crate::function::Translator;
 use crate::heap::Memory;
-use crate::unit::Datum;
+use crate::symbols::Datum;
 use crate::values::Held;
 
 /// How much of the function's scratch space an instruction may need.
@@ -49,7 +49,7 @@ impl<'c> Translator<'_, 'c> {
             self.runtime(function, &[callee.into(), second.into(), count.into(), values.into(), text.into()])
                 .into_int_value()
         };
-        if function != RuntimeFunction::Call || !self.unit.hot {
+        if function != RuntimeFunction::Call || !self.spells_out.get() {
             return self.checked(through_runtime());
         }
         let through_code = |other| {

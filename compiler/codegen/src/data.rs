@@ -1,6 +1,6 @@
 //! The static data of a program: strings, layouts, caches, assets and the tables of built-ins.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem::offset_of;
 
 use chad_abi::cell::{self, SYMBOL_PRIVATE, gc, hash_units, header_word, kind, string_flags};
@@ -17,23 +17,25 @@ use inkwell::values::{BasicValueEnum, GlobalValue, PointerValue};
 use inkwell::{AddressSpace, GlobalVisibility};
 use rustc_hash::FxHashMap;
 
+use crate::symbols::{Datum, Symbol};
 use crate::trace::{Code, TableWriter};
-use crate::unit::{Datum, Unit, Used};
+use crate::unit::Unit;
 
-pub fn define(unit: &Unit, mut used: Used, code: &[Code]) {
-    used.0.insert(Datum::Globals);
+pub fn define(unit: &Unit, used: BTreeSet<Datum>, code: &[Code]) {
     let mut data =
         Data { unit, defined: FxHashMap::default(), atoms: Vec::new(), texts: FxHashMap::default(), empty_entry: None };
-    for datum in used.0 {
-        data.datum(datum);
+    let mut globals = Vec::new();
+    for datum in used {
+        let pointer = data.datum(datum);
+        globals.extend(matches!(datum, Datum::Global(_)).then_some(pointer));
     }
-    data.define_program(code);
+    data.define_program(&globals, code);
     data.define_member_tables();
 }
 
 struct Data<'u, 'c> {
     unit: &'u Unit<'c>,
-    defined: FxHashMap<String, PointerValue<'c>>,
+    defined: FxHashMap<Datum, PointerValue<'c>>,
     /// Every string, with its hash.
     atoms: Vec<(u32, PointerValue<'c>)>,
     /// The text of each source, by its start.
@@ -81,11 +83,11 @@ impl<'c> Record<'c> {
 
 impl<'c> Data<'_, 'c> {
     fn datum(&mut self, datum: Datum) -> PointerValue<'c> {
-        let symbol = datum.symbol();
-        if let Some(&pointer) = self.defined.get(&symbol) {
+        if let Some(&pointer) = self.defined.get(&datum) {
             return pointer;
         }
         let program = self.unit.program;
+        let symbol = Symbol::Datum(datum).name(program);
         let pointer = match datum {
             Datum::String(id) => self.string(&symbol, id),
             Datum::Private(id) => {
@@ -116,12 +118,9 @@ impl<'c> Data<'_, 'c> {
                 let record = self.function_info(id);
                 self.export_record(&symbol, &record)
             }
-            Datum::Globals => {
-                let holes = HOLE.to_le_bytes().repeat(program.globals.len().max(1));
-                self.export(&symbol, self.unit.context.const_string(&holes, false).into()).as_pointer_value()
-            }
+            Datum::Global(_) => self.export_record(&symbol, &Record::of::<u64>().word(0, HOLE)),
         };
-        self.defined.insert(symbol, pointer);
+        self.defined.insert(datum, pointer);
         pointer
     }
 
@@ -171,7 +170,7 @@ impl<'c> Data<'_, 'c> {
             .bytes(offset_of!(FunctionInfo, source_length), &(text.len() as u32).to_le_bytes())
     }
 
-    fn define_program(&mut self, code: &[Code]) {
+    fn define_program(&mut self, globals: &[PointerValue<'c>], code: &[Code]) {
         let program = self.unit.program;
         let mut table = vec![self.null(); (self.atoms.len() * 2 + 1).next_power_of_two()];
         let mask = table.len() - 1;
@@ -198,8 +197,8 @@ impl<'c> Data<'_, 'c> {
                 offset_of!(program::Program, main),
                 self.unit.generic_entry(program.main).as_global_value().as_pointer_value(),
             )
-            .pointer(offset_of!(program::Program, globals), self.datum(Datum::Globals))
-            .word(offset_of!(program::Program, global_count), program.globals.len() as u64)
+            .pointer(offset_of!(program::Program, globals), self.read_only(self.pointer_array(globals)))
+            .word(offset_of!(program::Program, global_count), globals.len() as u64)
             .pointer(offset_of!(program::Program, atoms), self.read_only(self.pointer_array(&table)))
             .word(offset_of!(program::Program, entry_is_commonjs), program.entry_is_commonjs.into())
             .word(offset_of!(program::Program, atom_mask), mask as u64)

@@ -1,7 +1,8 @@
 //! Source positions, as DWARF line information.
 //!
-//! Debuggers read the lines. Each position's discriminator is its index among the unit's sites, which lets `trace`
-//! find out from the object file where each call went, whatever LLVM did to the code.
+//! Each position carries its index among the unit's sites, which lets `trace` find out from the object file where each
+//! call went, whatever LLVM did to the code. For a debugger the lines are real, and the index is the discriminator.
+//! Otherwise it stands in for the line, so that code which has only moved in its file is the same to the unit cache.
 //!
 //! **Invariant:** every pointer here belongs to the unit's context, which outlives this builder.
 #![allow(unsafe_code)]
@@ -22,6 +23,9 @@ use crate::emitter::Emitter;
 
 /// The last version whose line programs need no other section.
 const DWARF_VERSION: u64 = 4;
+
+/// Where lines stand for sites, the one before the first site's. Line zero would mean "as before".
+pub const NO_SITE_LINE: u32 = 1;
 
 /// A position, with the function that it was compiled into.
 pub type Site = (FuncId, Location);
@@ -123,10 +127,19 @@ impl Emitter<'_, '_> {
     }
 
     /// Only a debugger needs to hear of inlined calls from DWARF: stack traces get them from the site.
-    fn debug_location(&self, location: Location, discriminator: u32) -> Option<LLVMMetadataRef> {
+    fn debug_location(&self, location: Location, site: u32) -> Option<LLVMMetadataRef> {
         let unit = self.unit;
+        if !unit.options.debug {
+            unit.program.source_at(location.offset)?;
+            // SAFETY: see the invariant. `describe` has given the function its subprogram.
+            return Some(unsafe {
+                let (context, subprogram) =
+                    (unit.context.as_ctx_ref(), LLVMGetSubprogram(self.function.as_value_ref()));
+                LLVMDIBuilderCreateDebugLocation(context, NO_SITE_LINE + site, 0, subprogram, null_mut())
+            });
+        }
         let position = unit.plan.positions.find(unit.program, location.offset)?;
-        let inlining = location.inlined.filter(|_| unit.options.debug).map(|inlined| unit.program.inlinings[inlined]);
+        let inlining = location.inlined.map(|inlined| unit.program.inlinings[inlined]);
         let inlined = inlining.and_then(|inlining| Some((inlining.callee, self.debug_location(inlining.call, 0)?)));
         // SAFETY: see the invariant. `describe` has given the function its subprogram.
         unsafe {
@@ -137,7 +150,7 @@ impl Emitter<'_, '_> {
                 None => (LLVMGetSubprogram(self.function.as_value_ref()), null_mut()),
             };
             let file = unit.debug.file(position.path);
-            let scope = LLVMDIBuilderCreateLexicalBlockFile(unit.debug.builder, subprogram, file, discriminator);
+            let scope = LLVMDIBuilderCreateLexicalBlockFile(unit.debug.builder, subprogram, file, site);
             Some(LLVMDIBuilderCreateDebugLocation(
                 unit.context.as_ctx_ref(),
                 position.line,
@@ -151,9 +164,9 @@ impl Emitter<'_, '_> {
     /// A new description of a function, and its first line.
     fn subprogram(&self, id: FuncId) -> (LLVMMetadataRef, u32) {
         let (unit, function) = (self.unit, &self.unit.program.functions[id]);
-        let position = unit.plan.positions.find(unit.program, function.first_offset());
-        let (file, line) =
-            (unit.debug.file(position.map_or("program", |found| found.path)), position.map_or(0, |found| found.line));
+        let position = unit.plan.positions.find(unit.program, function.first_offset()).filter(|_| unit.options.debug);
+        let (path, line) = position.map_or(("program", NO_SITE_LINE), |found| (found.path, found.line));
+        let file = unit.debug.file(path);
         let name = match (unit.program.strings.text(function.name), &function.holder) {
             _ if function.text.is_empty() => "<module>".to_owned(),
             (name, _) if name.is_empty() => "<anonymous>".to_owned(),

@@ -1,5 +1,7 @@
 //! LLVM's instructions, with short names.
 
+use std::cell::Cell;
+
 use chad_abi::functions::RuntimeFunction;
 use chad_ir::FuncId;
 use inkwell::basic_block::BasicBlock;
@@ -37,6 +39,8 @@ pub struct Emitter<'u, 'c> {
     pub builder: Builder<'c>,
     pub id: FuncId,
     pub function: FunctionValue<'c>,
+    /// Whether the instruction at hand is worth spelling out, instead of calling the runtime.
+    pub spells_out: Cell<bool>,
 }
 
 macro_rules! int_operations {
@@ -58,7 +62,8 @@ macro_rules! float_operations {
 impl<'u, 'c> Emitter<'u, 'c> {
     pub fn new(unit: &'u Unit<'c>, id: FuncId, function: FunctionValue<'c>) -> Self {
         unit.prepare_definition(function);
-        let emitter = Self { unit, builder: unit.context.create_builder(), id, function };
+        let emitter =
+            Self { unit, builder: unit.context.create_builder(), id, function, spells_out: Cell::new(unit.hot) };
         emitter.describe();
         emitter.enter(emitter.new_block());
         emitter

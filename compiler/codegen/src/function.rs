@@ -11,7 +11,8 @@ use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, PhiValue};
 
 use crate::emitter::{Emitter, Int, Odds, Pointer, built};
 use crate::heap::Memory;
-use crate::unit::{Datum, Unit};
+use crate::symbols::Datum;
+use crate::unit::Unit;
 use crate::values::Held;
 
 /// What a function with an integer result returns when it has thrown. Other results use the bits of `EXCEPTION`.
@@ -173,6 +174,7 @@ impl<'u, 'c> Translator<'u, 'c> {
                 self.handler = Some(self.edge_block(failed));
             }
             let inst = &self.ir.insts[value];
+            self.spells_out.set(self.unit.hot && !data.cold && !inst.compact);
             if inst.op.may_throw() || self.unit.options.debug {
                 self.locate(inst.location);
             }

@@ -156,15 +156,17 @@ impl<'c> Emitter<'_, 'c> {
 
     fn classify(&self, access: InstructionValue<'c>, memory: Memory) {
         if self.unit.hot && memory != Memory::Any {
-            let tag = *self.unit.alias_tags.borrow_mut().entry(memory).or_insert_with(|| self.alias_tag(memory));
+            let mut tags = self.unit.alias_tags.borrow_mut();
+            let number = tags.len();
+            let tag = *tags.entry(memory).or_insert_with(|| self.alias_tag(number));
             access.set_metadata(tag, self.unit.context.get_kind_id("tbaa")).expect("it is a node");
         }
     }
 
-    fn alias_tag(&self, memory: Memory) -> MetadataValue<'c> {
+    fn alias_tag(&self, number: usize) -> MetadataValue<'c> {
         let (context, zero) = (self.unit.context, self.word(0).into());
         let root = context.metadata_node(&[context.metadata_string("heap").into()]);
-        let class = context.metadata_node(&[context.metadata_string(&format!("{memory:?}")).into(), root.into(), zero]);
+        let class = context.metadata_node(&[context.metadata_string(&number.to_string()).into(), root.into(), zero]);
         context.metadata_node(&[class.into(), class.into(), zero])
     }
 }

@@ -7,15 +7,14 @@ use chad_abi::functions::{Effect, RuntimeFunction};
 use chad_abi::program::{Layout, State, inline_capacity};
 use chad_abi::value::{HOLE, TAG_INTERNAL, TAG_OBJECT, UNDEFINED};
 use chad_ir::{
-    BinaryOp, CompareOp, Constant, CoroutineKind, FrameField, FuncId, GlobalId, Id, Key, LayoutId, Op, Repr, ScopeId,
-    UnaryOp, Value,
+    BinaryOp, CompareOp, Constant, CoroutineKind, FrameField, FuncId, Key, LayoutId, Op, Repr, ScopeId, UnaryOp, Value,
 };
 use inkwell::values::BasicMetadataValueEnum;
 
-use crate::emitter::{Int, Odds, Pointer};
+use crate::emitter::{Int, Odds};
 use crate::function::Translator;
 use crate::heap::Memory;
-use crate::unit::{Access, Datum};
+use crate::symbols::{Access, Datum};
 use crate::values::Held;
 
 /// What an empty array literal has room for, since one is nearly always about to be filled.
@@ -42,9 +41,11 @@ impl<'c> Translator<'_, 'c> {
             | Op::Suspend(_)
             | Op::ResumeMode) => unreachable!("the optimiser leaves no {op:?} in a block"),
 
-            Op::LoadGlobal { global, .. } => Held::Boxed(self.load_word(self.global(global), 0, Memory::Global)),
+            Op::LoadGlobal { global, .. } => {
+                Held::Boxed(self.load_word(self.unit.datum(Datum::Global(global)), 0, Memory::Global))
+            }
             Op::StoreGlobal(global) => {
-                self.store(self.global(global), 0, boxed(0), Memory::Global);
+                self.store(self.unit.datum(Datum::Global(global)), 0, boxed(0), Memory::Global);
                 nothing
             }
             Op::NewScope(scope) => Held::Boxed(self.new_scope(scope)),
@@ -144,10 +145,9 @@ impl<'c> Translator<'_, 'c> {
             Op::CallDirect(id) => self.direct_call(id, args),
             Op::NewThis => generic(RuntimeFunction::NewThis, &[]),
             Op::NewInstance(layout) => Held::Boxed(self.instance(layout, boxed(0), &args[1..])),
-            Op::StringFromUnit => {
-                let unit = self.and(self.int(held(0)), self.word(0xFFFF));
-                Held::Boxed(self.runtime(RuntimeFunction::StringFromUnit, &[unit.into()]).into_int_value())
-            }
+            Op::StringFromUnit => Held::Boxed(self.string_from_unit(self.and(self.int(held(0)), self.word(0xFFFF)))),
+            Op::CaseNumber => Held::Int(self.case_number(held(0))),
+            Op::CaseAtom => Held::Boxed(self.case_atom(boxed(0))),
             Op::CheckStack => {
                 self.check_stack();
                 nothing
@@ -205,18 +205,14 @@ impl<'c> Translator<'_, 'c> {
     }
 
     fn close_iterator(&self, iterator: Int<'c>, quiet: bool) {
-        // An object is an array that stands for its own iterator, and there is nothing to close.
-        self.when(self.not(self.is_object(iterator)), Odds::Unlikely, || {
+        // What stands for its own iterator has nothing to close.
+        self.when(self.has_tag(iterator, TAG_INTERNAL), Odds::Unlikely, || {
             let result =
                 self.runtime(RuntimeFunction::IteratorClose, &[iterator.into(), self.word(quiet.into()).into()]);
             if !quiet {
                 self.checked(result.into_int_value());
             }
         });
-    }
-
-    fn global(&self, global: GlobalId) -> Pointer<'c> {
-        self.at(self.unit.datum(Datum::Globals), global.index() * 8)
     }
 
     fn new_scope(&self, scope: ScopeId) -> Int<'c> {
@@ -229,7 +225,7 @@ impl<'c> Translator<'_, 'c> {
 
     fn new_closure(&self, id: FuncId, scope: Int<'c>) -> Int<'c> {
         let (info, function) = (self.unit.datum(Datum::Info(id)), &self.unit.program.functions[id]);
-        if !self.unit.hot {
+        if !self.spells_out.get() {
             return self.runtime(RuntimeFunction::NewClosure, &[info.into(), scope.into()]).into_int_value();
         }
         let header = header_word(kind::FUNCTION, 0, 0, shape::FIRST_FUNCTION + function.kind as u32);
@@ -246,7 +242,7 @@ impl<'c> Translator<'_, 'c> {
         let record = self.unit.datum(Datum::Layout(layout));
         let through_runtime =
             || self.runtime(RuntimeFunction::NewObject, &[record.into(), self.spill(values).1.into()]).into_int_value();
-        if !self.unit.hot {
+        if !self.spells_out.get() {
             return through_runtime();
         }
         let inline = |first_use| {
@@ -273,7 +269,7 @@ impl<'c> Translator<'_, 'c> {
 
     fn array_literal(&self, values: &[Value]) -> Int<'c> {
         let capacity = if values.is_empty() { EMPTY_ARRAY_CAPACITY } else { values.len().next_multiple_of(2) };
-        if self.unit.hot && size_of::<cell::Array>() + capacity * 8 <= MAX_INLINE_ALLOCATION {
+        if self.spells_out.get() && size_of::<cell::Array>() + capacity * 8 <= MAX_INLINE_ALLOCATION {
             return self
                 .new_array(&values.iter().map(|&value| self.boxed_value(value)).collect::<Vec<Int>>(), capacity);
         }

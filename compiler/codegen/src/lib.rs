@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod attempts;
+mod caches;
 mod calls;
 mod data;
 mod debug;
@@ -17,10 +18,13 @@ mod instructions;
 mod machine;
 mod plan;
 mod positions;
+mod symbols;
 mod trace;
 mod unit;
 mod values;
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -29,7 +33,8 @@ use inkwell::context::Context;
 
 use crate::machine::Effort;
 use crate::plan::Plan;
-use crate::unit::{Unit, Used};
+use crate::symbols::Datum;
+use crate::unit::Unit;
 
 /// LLVM recurses along chains of instructions and blocks.
 const WORKER_STACK: usize = 256 << 20;
@@ -47,10 +52,23 @@ pub struct Options<'a> {
     pub debug: bool,
     /// The runtime's symbols for built-ins, as `chad_abi::members` describes them.
     pub runtime_symbols: &'a [String],
+    pub cache: Option<&'a dyn UnitCache>,
+}
+
+/// Keeps object files from one build to the next, by the hash of what they were compiled from. It may forget any.
+pub trait UnitCache: Sync {
+    fn find(&self, key: &[u8; 32]) -> Option<Vec<u8>>;
+    fn keep(&self, key: &[u8; 32], object: &[u8]);
 }
 
 #[derive(Debug)]
 pub struct Error(String);
+
+impl Error {
+    fn unreadable(cause: &dyn fmt::Display) -> Self {
+        Self(format!("LLVM wrote an object file that cannot be read: {cause}"))
+    }
+}
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -65,11 +83,11 @@ pub fn emit(program: &Program, options: &Options) -> Result<Vec<Vec<u8>>, Error>
     machine::initialize();
     let plan = Plan::new(program, options.optimize);
     let mut objects = Vec::new();
-    let (mut used, mut code) = (Used::default(), Vec::new());
+    let (mut used, mut code) = (BTreeSet::new(), Vec::new());
     for compiled in in_parallel(plan.units.len(), |index| compile_unit(program, &plan, options, index)) {
         let compiled = compiled?;
         objects.push(compiled.object);
-        used.merge(compiled.used);
+        used.extend(compiled.used);
         code.extend(compiled.code);
     }
     let context = Context::create();
@@ -82,7 +100,7 @@ pub fn emit(program: &Program, options: &Options) -> Result<Vec<Vec<u8>>, Error>
 
 struct Compiled {
     object: Vec<u8>,
-    used: Used,
+    used: Vec<Datum>,
     code: Vec<trace::Code>,
 }
 
@@ -93,8 +111,19 @@ fn compile_unit(program: &Program, plan: &Plan, options: &Options, index: usize)
         function::translate(&unit, id);
     }
     let sites = unit.debug.finish();
-    let object = machine::compile(&unit.module, options, plan.units[index].effort)?;
-    Ok(Compiled { code: trace::read(&object, &sites)?, object, used: unit.used.take() })
+    let effort = plan.units[index].effort;
+    let cache = options.cache.map(|cache| (cache, machine::fingerprint(&unit.module, options, effort)));
+    let mut object = match cache.and_then(|(cache, key)| cache.find(&key)) {
+        Some(object) => object,
+        None => {
+            let object = machine::compile(&unit.module, options, effort)?;
+            cache.inspect(|(cache, key)| cache.keep(key, &object));
+            object
+        }
+    };
+    let names = unit.names.as_ref().map(RefCell::take).unwrap_or_default();
+    names.rename(&mut object, program).map_err(|cause| Error::unreadable(&cause))?;
+    Ok(Compiled { code: trace::read(&object, &sites, options.debug)?, object, used: names.data().collect() })
 }
 
 /// The results of `job` for each index below `count`, in order.

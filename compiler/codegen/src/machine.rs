@@ -1,26 +1,45 @@
 //! LLVM's passes and back end.
 
+use std::ffi::CStr;
 use std::sync::Once;
 
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::module::{Linkage, Module};
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{
     CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine, TargetMachineOptions, TargetTriple,
 };
 use inkwell::{GlobalVisibility, OptimizationLevel};
+use sha2::{Digest, Sha256};
 
 use crate::{Error, Options};
 
 /// How hard LLVM works on a unit.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
     /// The quickest instruction selection and register allocation.
     Least,
     /// Real register allocation, which about halves the code, but no passes before it.
     Compact,
+    /// The few passes that merge the checks of fast paths. The others gain little outside loops, at ten times the cost.
+    Light,
     Full,
 }
 
+impl Effort {
+    fn passes(self) -> Option<&'static str> {
+        match self {
+            Self::Least | Self::Compact => None,
+            Self::Light => Some("function(simplifycfg,early-cse<memssa>,instcombine<no-verify-fixpoint>,simplifycfg)"),
+            Self::Full => Some("default<O2>"),
+        }
+    }
+}
+
+/// Debuggers are told of no variables, so following them through registers would be wasted.
+const LLVM_SETTINGS: [&CStr; 2] = [c"chad", c"-experimental-debug-variable-locations=false"];
+
+#[allow(unsafe_code)]
 pub fn initialize() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
@@ -28,7 +47,19 @@ pub fn initialize() {
         Target::initialize_x86(&config);
         Target::initialize_aarch64(&config);
         Target::initialize_riscv(&config);
+        let settings = LLVM_SETTINGS.map(CStr::as_ptr);
+        // SAFETY: the strings are static, and no other thread uses LLVM before this has run.
+        unsafe { LLVMParseCommandLineOptions(settings.len() as i32, settings.as_ptr(), c"".as_ptr()) };
     });
+}
+
+/// The hash of all that decides what [`compile`] returns. Bitcode names the LLVM that wrote it.
+pub fn fingerprint(module: &Module, options: &Options, effort: Effort) -> [u8; 32] {
+    let Options { triple, cpu, features, abi, position_independent, .. } = options;
+    let settings =
+        (env!("CARGO_PKG_VERSION"), triple, cpu, features, abi, position_independent, effort, effort.passes());
+    let hasher = Sha256::new().chain_update(format!("{settings:?} {LLVM_SETTINGS:?}"));
+    hasher.chain_update(module.write_bitcode_to_memory().as_slice()).finalize().into()
 }
 
 pub fn compile(module: &Module, options: &Options, effort: Effort) -> Result<Vec<u8>, Error> {
@@ -37,12 +68,12 @@ pub fn compile(module: &Module, options: &Options, effort: Effort) -> Result<Vec
     module.set_triple(&machine.get_triple());
     module.set_data_layout(&machine.get_target_data().get_data_layout());
     module.verify().map_err(failed)?;
-    if effort == Effort::Full {
+    if let Some(pipeline) = effort.passes() {
         let passes = PassBuilderOptions::create();
         passes.set_loop_vectorization(true);
         passes.set_loop_interleaving(true);
         passes.set_loop_unrolling(true);
-        module.run_passes("default<O2>", &machine, passes).map_err(failed)?;
+        module.run_passes(pipeline, &machine, passes).map_err(failed)?;
     }
     // The table for stack traces refers to every function that is left.
     for function in module.get_functions().filter(|function| function.get_linkage() == Linkage::Internal) {
@@ -58,7 +89,7 @@ fn target_machine(options: &Options, effort: Effort) -> Result<TargetMachine, Er
     let level = match effort {
         Effort::Least => OptimizationLevel::None,
         Effort::Compact => OptimizationLevel::Less,
-        Effort::Full => OptimizationLevel::Default,
+        Effort::Light | Effort::Full => OptimizationLevel::Default,
     };
     let settings = TargetMachineOptions::new()
         .set_cpu(options.cpu)

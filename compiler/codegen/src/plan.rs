@@ -1,13 +1,17 @@
 //! Which unit each function goes to, and how it is called.
 
-use chad_ir::{FuncId, IdMap, Op, Program, Repr};
+use std::hash::BuildHasher;
+
+use chad_ir::{FuncId, Function, IdMap, Op, Program, Repr};
+use rustc_hash::FxBuildHasher;
 
 use crate::machine::Effort;
 use crate::positions::Positions;
 
-/// Instructions in one unit. Larger units would leave cores idle, and smaller ones hide callees from LLVM's inliner.
-const HOT_UNIT_SIZE: usize = 4_000;
-const COLD_UNIT_SIZE: usize = 20_000;
+/// The least instructions in one unit. Larger units would leave cores idle and make a rebuild redo more, and smaller
+/// ones hide callees from LLVM's inliner.
+const HOT_UNIT_SIZE: usize = 1_000;
+const COLD_UNIT_SIZE: usize = 4_000;
 /// Up to this much cold code is worth making compact.
 const COMPACT_BUDGET: usize = 40_000;
 
@@ -50,17 +54,26 @@ impl Plan {
 }
 
 fn partition(program: &Program, optimize: bool) -> Vec<UnitPlan> {
-    let entered = program.functions.iter().filter(|(_, function)| {
-        function.linkage.generic_entry || function.linkage.direct_entry || function.linkage.resumes
-    });
-    let (hot, cold): (Vec<_>, Vec<_>) = entered.partition(|(_, function)| optimize && function.linkage.hot);
-    let cold_size: usize = cold.iter().map(|(_, function)| function.size()).sum();
+    let entered = || {
+        program.functions.iter().filter(|(_, function)| {
+            function.linkage.generic_entry || function.linkage.direct_entry || function.linkage.resumes
+        })
+    };
+    let cold_size: usize = entered().filter(|(_, function)| !function.linkage.hot).map(|(_, cold)| cold.size()).sum();
     let cold_effort = if optimize && cold_size <= COMPACT_BUDGET { Effort::Compact } else { Effort::Least };
+    let effort_for = |function: &Function| match (optimize && function.linkage.hot, function.linkage.tight) {
+        (true, true) => Effort::Full,
+        (true, false) => Effort::Light,
+        (false, _) => cold_effort,
+    };
     let mut units: Vec<UnitPlan> = Vec::new();
-    for (functions, effort, limit) in [(hot, Effort::Full, HOT_UNIT_SIZE), (cold, cold_effort, COLD_UNIT_SIZE)] {
-        for (id, function) in functions {
+    for (effort, least) in
+        [(Effort::Full, HOT_UNIT_SIZE), (Effort::Light, HOT_UNIT_SIZE), (cold_effort, COLD_UNIT_SIZE)]
+    {
+        for (id, function) in entered().filter(|(_, function)| effort_for(function) == effort) {
+            let is_full = |unit: &UnitPlan| unit.size >= if is_landmark(program, function) { least } else { least * 4 };
             match units.last_mut() {
-                Some(unit) if unit.effort == effort && unit.size < limit => {
+                Some(unit) if unit.effort == effort && !is_full(unit) => {
                     unit.functions.push(id);
                     unit.size += function.size();
                 }
@@ -69,4 +82,9 @@ fn partition(program: &Program, optimize: bool) -> Vec<UnitPlan> {
         }
     }
     units
+}
+
+/// Units start at functions that their own text singles out, so an edit moves no boundary that is far from it.
+fn is_landmark(program: &Program, function: &Function) -> bool {
+    FxBuildHasher.hash_one((program.strings.units(function.name), function.text.len())) >> 8 & 3 == 0
 }

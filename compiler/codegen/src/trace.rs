@@ -7,7 +7,7 @@ use object::{Object, ObjectSection, ObjectSymbol, SymbolKind};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
-use crate::debug::Site;
+use crate::debug::{NO_SITE_LINE, Site};
 use crate::positions::Positions;
 
 /// A compiled function, and where in its code each site begins.
@@ -18,14 +18,13 @@ pub struct Code {
 }
 
 /// The functions of an object that have any site. All of a unit's code lies in one section, from address zero.
-pub fn read(object: &[u8], sites: &[Site]) -> Result<Vec<Code>, Error> {
-    let unreadable =
-        |cause: &dyn std::fmt::Display| Error(format!("LLVM wrote an object file that cannot be read: {cause}"));
-    let file = object::File::parse(object).map_err(|cause| unreadable(&cause))?;
+pub fn read(object: &[u8], sites: &[Site], real_lines: bool) -> Result<Vec<Code>, Error> {
+    let file = object::File::parse(object).map_err(|cause| Error::unreadable(&cause))?;
     let (Some(text), Some(lines)) = (file.section_by_name(".text"), file.section_by_name(".debug_line")) else {
         return Ok(Vec::new());
     };
-    let rows = line_rows(lines.data().map_err(|cause| unreadable(&cause))?).map_err(|cause| unreadable(&cause))?;
+    let rows = line_rows(lines.data().map_err(|cause| Error::unreadable(&cause))?, real_lines)
+        .map_err(|cause| Error::unreadable(&cause))?;
     let prefix = if file.format() == object::BinaryFormat::MachO { "_" } else { "" };
     let mut functions: Vec<(u64, &str)> = file
         .symbols()
@@ -36,7 +35,7 @@ pub fn read(object: &[u8], sites: &[Site]) -> Result<Vec<Code>, Error> {
     let ends = functions.iter().skip(1).map(|&(start, _)| start).chain([text.size()]);
     let codes = functions.iter().zip(ends).map(|(&(start, symbol), end)| {
         let [first, last] = [start, end].map(|bound| rows.partition_point(|&(address, _)| address < bound));
-        let site = |discriminator: u64| sites.get((discriminator as usize).checked_sub(1)?).copied();
+        let site = |mark: u64| sites.get((mark as usize).checked_sub(1)?).copied();
         let mut rows: Vec<_> =
             rows[first..last].iter().map(|&(address, mark)| ((address - start) as u32, site(mark))).collect();
         rows.dedup_by_key(|&mut (_, site)| site);
@@ -45,13 +44,16 @@ pub fn read(object: &[u8], sites: &[Site]) -> Result<Vec<Code>, Error> {
     Ok(codes.filter(|code| code.rows.iter().any(|(_, site)| site.is_some())).collect())
 }
 
-/// Each row's address and discriminator. Rows of line zero are filler between the calls that matter.
-fn line_rows(section: &[u8]) -> gimli::Result<Vec<(u64, u64)>> {
+/// Each row's address and the number of its site. Rows of line zero are filler between the calls that matter.
+fn line_rows(section: &[u8], real_lines: bool) -> gimli::Result<Vec<(u64, u64)>> {
     let mut rows = DebugLine::new(section, LittleEndian).program(DebugLineOffset(0), 8, None, None)?.rows();
     let mut found = Vec::new();
     while let Some((_, row)) = rows.next_row()? {
-        if !row.end_sequence() && row.line().is_some() {
-            found.push((row.address(), row.discriminator()));
+        if !row.end_sequence()
+            && let Some(line) = row.line()
+        {
+            let mark = if real_lines { row.discriminator() } else { line.get() - u64::from(NO_SITE_LINE) };
+            found.push((row.address(), mark));
         }
     }
     Ok(found)

@@ -1,13 +1,12 @@
 //! One LLVM module, and the declarations of what it refers to.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
 
 use chad_abi::cell;
 use chad_abi::functions::{Effect, Passed, RuntimeFunction};
 use chad_abi::helpers::Helper;
 use chad_abi::program::{FunctionInfo, Layout, PropertyCache, STATE_SYMBOL, State};
-use chad_ir::{FuncId, Id, Key, LayoutId, PrivateId, Program, Repr, StrId};
+use chad_ir::{FuncId, Program, Repr};
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
@@ -21,57 +20,10 @@ use crate::debug::DebugInfo;
 use crate::heap::Memory;
 use crate::machine::Effort;
 use crate::plan::Plan;
+use crate::symbols::{Datum, LocalNames, Symbol};
 
 /// LLVM's `memory(read)`: two bits for each of its six kinds of location.
 const READS_MEMORY: u64 = 0b01_01_01_01_01_01;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Access {
-    Get,
-    Set,
-    Define,
-    Global,
-}
-
-/// A piece of static data. Each refers only to variants before it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Datum {
-    String(StrId),
-    Private(PrivateId),
-    Layout(LayoutId),
-    Cache(Access, Key),
-    Info(FuncId),
-    Globals,
-}
-
-impl Datum {
-    pub fn of_key(key: Key) -> Self {
-        match key {
-            Key::Name(name) => Self::String(name),
-            Key::Private(private) => Self::Private(private),
-        }
-    }
-
-    pub fn symbol(self) -> String {
-        match self {
-            Self::String(id) => format!("cs.string.{}", id.index()),
-            Self::Private(id) => format!("cs.private.{}", id.index()),
-            Self::Layout(id) => format!("cs.layout.{}", id.index()),
-            Self::Cache(access, key) => format!("{}.{access:?}", Self::of_key(key).symbol()),
-            Self::Info(id) => format!("cs.info.{}", id.index()),
-            Self::Globals => "cs.globals".into(),
-        }
-    }
-}
-
-#[derive(Default)]
-pub struct Used(pub BTreeSet<Datum>);
-
-impl Used {
-    pub fn merge(&mut self, other: Self) {
-        self.0.extend(other.0);
-    }
-}
 
 pub struct Unit<'c> {
     pub context: &'c Context,
@@ -80,9 +32,10 @@ pub struct Unit<'c> {
     pub program: &'c Program,
     pub plan: &'c Plan,
     pub options: &'c Options<'c>,
-    /// Whether small operations are worth spelling out instead of calling the runtime.
+    /// Whether LLVM's passes will run on it.
     pub hot: bool,
-    pub used: RefCell<Used>,
+    /// The unit for data has none: it is never cached, and uses the names of the executable.
+    pub names: Option<RefCell<LocalNames>>,
     pub alias_tags: RefCell<FxHashMap<Memory, MetadataValue<'c>>>,
 }
 
@@ -103,8 +56,8 @@ impl<'c> Unit<'c> {
             program,
             plan,
             options,
-            hot: index.is_some_and(|index| plan.units[index].effort == Effort::Full),
-            used: RefCell::default(),
+            hot: index.is_some_and(|index| plan.units[index].effort >= Effort::Light),
+            names: index.map(|_| RefCell::default()),
             alias_tags: RefCell::default(),
         }
     }
@@ -126,16 +79,15 @@ impl<'c> Unit<'c> {
     }
 
     pub fn datum(&self, datum: Datum) -> PointerValue<'c> {
-        self.used.borrow_mut().0.insert(datum);
         let size = match datum {
             Datum::String(_) => size_of::<cell::String>(),
             Datum::Private(_) => size_of::<cell::Symbol>(),
             Datum::Layout(_) => size_of::<Layout>(),
             Datum::Cache(..) => size_of::<PropertyCache>(),
             Datum::Info(_) => size_of::<FunctionInfo>(),
-            Datum::Globals => self.program.globals.len() * 8,
+            Datum::Global(_) => 8,
         };
-        self.external(&datum.symbol(), size)
+        self.external(&self.name(Symbol::Datum(datum)), size)
     }
 
     pub fn state(&self) -> PointerValue<'c> {
@@ -186,7 +138,7 @@ impl<'c> Unit<'c> {
     }
 
     pub fn generic_entry(&self, id: FuncId) -> FunctionValue<'c> {
-        self.declare(&self.function_symbol(id, "entry"), self.generic_type())
+        self.declare(&self.name(Symbol::GenericEntry(id)), self.generic_type())
     }
 
     /// The direct entry, or the `resume` of a frame.
@@ -198,7 +150,7 @@ impl<'c> Unit<'c> {
             self.plan.direct_params[id].iter().flatten().map(|&repr| self.repr_type(repr).into()).collect()
         };
         let function =
-            self.declare(&self.function_symbol(id, "js"), self.repr_type(linkage.result).fn_type(&params, false));
+            self.declare(&self.name(Symbol::DirectEntry(id)), self.repr_type(linkage.result).fn_type(&params, false));
         if !self.plan.shared[id] {
             function.as_global_value().set_visibility(GlobalVisibility::Default);
             function.set_linkage(Linkage::Internal);
@@ -217,11 +169,11 @@ impl<'c> Unit<'c> {
         }
     }
 
-    fn function_symbol(&self, id: FuncId, role: &str) -> String {
-        let name = self.program.strings.text(self.program.functions[id].name);
-        let name: String =
-            name.chars().filter(|&letter| letter.is_ascii_alphanumeric() || letter == '_').take(48).collect();
-        format!("{role}.{name}.{}", id.index())
+    fn name(&self, symbol: Symbol) -> String {
+        match &self.names {
+            Some(names) => names.borrow_mut().name(symbol, self.program).to_owned(),
+            None => symbol.name(self.program),
+        }
     }
 
     pub fn declare(&self, symbol: &str, function_type: FunctionType<'c>) -> FunctionValue<'c> {

@@ -4,11 +4,12 @@ use std::mem::offset_of;
 
 use chad_abi::cell::{self, Header, kind, string_flags};
 use chad_abi::functions::RuntimeFunction;
+use chad_abi::program::SINGLES_SYMBOL;
 use chad_abi::value::{
     FALSE, HOLE, NULL, PAYLOAD_MASK, TAG_BIGINT, TAG_INTERNAL, TAG_OBJECT, TAG_SHIFT, TAG_SPECIAL, TAG_STRING,
     TAG_SYMBOL, TRUE, UNDEFINED,
 };
-use chad_ir::{Repr, Test};
+use chad_ir::{LONGEST_CASE, NO_CASE, Repr, Test};
 use inkwell::values::BasicValueEnum;
 use inkwell::{FloatPredicate, IntPredicate};
 
@@ -111,6 +112,10 @@ impl<'c> Emitter<'_, 'c> {
             Test::Hole => self.is(boxed, HOLE),
             Test::Object => self.is_object(boxed),
             Test::Callable => self.is_callable(boxed),
+            Test::TypeOfObject => {
+                let of_object = || self.not(self.is_callable(boxed));
+                self.choose(self.is_object(boxed), Odds::Even, of_object, || self.is(boxed, NULL))
+            }
             Test::Number => self.is_number(boxed),
             Test::String => self.has_tag(boxed, TAG_STRING),
             Test::Boolean => self.is(self.or(boxed, self.word(1)), TRUE),
@@ -121,7 +126,7 @@ impl<'c> Emitter<'_, 'c> {
 
     fn is_callable(&self, boxed: Int<'c>) -> Int<'c> {
         let ask = || self.runtime_test(RuntimeFunction::IsCallable, &[boxed]);
-        if !self.unit.hot {
+        if !self.spells_out.get() {
             return ask();
         }
         let of_object = || {
@@ -138,7 +143,7 @@ impl<'c> Emitter<'_, 'c> {
             Held::Bool(flag) => flag,
             Held::Int(integer) => self.is_not(integer, 0),
             Held::Float(number) => is_nonzero(number),
-            Held::Boxed(boxed) if !self.unit.hot => self.runtime_test(RuntimeFunction::ToBoolean, &[boxed]),
+            Held::Boxed(boxed) if !self.spells_out.get() => self.runtime_test(RuntimeFunction::ToBoolean, &[boxed]),
             Held::Boxed(boxed) => {
                 let of_primitive = || {
                     // Whatever is no number reads as NaN, which is falsy.
@@ -153,7 +158,7 @@ impl<'c> Emitter<'_, 'c> {
 
     pub fn strict_equal(&self, left: Int<'c>, right: Int<'c>) -> Int<'c> {
         let ask = || self.runtime_test(RuntimeFunction::StrictEqual, &[left, right]);
-        if !self.unit.hot {
+        if !self.spells_out.get() {
             return ask();
         }
         let as_numbers = || self.fcmp(FloatPredicate::OEQ, self.float_from_bits(left), self.float_from_bits(right));
@@ -168,7 +173,7 @@ impl<'c> Emitter<'_, 'c> {
     /// `===` with a static string of this length.
     pub fn equals_atom(&self, value: Int<'c>, atom: Int<'c>, length: usize) -> Int<'c> {
         let ask = || self.runtime_test(RuntimeFunction::StrictEqual, &[value, atom]);
-        if !self.unit.hot {
+        if !self.spells_out.get() {
             return ask();
         }
         let of_string = || {
@@ -180,6 +185,45 @@ impl<'c> Emitter<'_, 'c> {
         };
         let of_other = || self.choose(self.has_tag(value, TAG_STRING), Odds::Likely, of_string, || self.flag(false));
         self.choose(self.equal(value, atom), Odds::Even, || self.flag(true), of_other)
+    }
+
+    pub fn case_number(&self, held: Held<'c>) -> Int<'c> {
+        if let Held::Int(integer) = held {
+            let fits = self.equal(self.resize(self.resize(integer, 32, true), 64, true), integer);
+            return self.select(fits, integer, self.word(NO_CASE as u64));
+        }
+        // Whatever is no number reads as NaN, which equals nothing.
+        let number = self.float(held);
+        let integer = self.float_to_some_int(number, 32);
+        let is_exact = self.fcmp(FloatPredicate::OEQ, self.int_to_float(integer), number);
+        self.select(is_exact, self.resize(integer, 64, true), self.word(NO_CASE as u64))
+    }
+
+    pub fn case_atom(&self, value: Int<'c>) -> Int<'c> {
+        let of_string = || {
+            let string = self.cell(value);
+            let flags = self.load_int(16, self.at(string, offset_of!(Header, flags)), Memory::String);
+            let is_short = self.below(self.string_length(string), self.word(LONGEST_CASE as u64 + 1));
+            let is_loose = self.and(self.not(self.has_bits(flags, string_flags::ATOM.into())), is_short);
+            let find = || self.runtime(RuntimeFunction::FindAtom, &[value.into()]).into_int_value();
+            self.choose(is_loose, Odds::Unlikely, find, || value)
+        };
+        self.choose(self.has_tag(value, TAG_STRING), Odds::Likely, of_string, || value)
+    }
+
+    pub fn string_from_unit(&self, unit: Int<'c>) -> Int<'c> {
+        let ask = || self.runtime(RuntimeFunction::StringFromUnit, &[unit.into()]).into_int_value();
+        if !self.spells_out.get() {
+            return ask();
+        }
+        let known = |other| {
+            self.require(self.below(unit, self.word(256)), other);
+            let place = self.index(self.unit.external(SINGLES_SYMBOL, 256 * 8), self.int_type(64), unit);
+            let atom = self.load_pointer(place, 0, Memory::Runtime);
+            self.require(self.is_not(self.address(atom), 0), other);
+            self.tagged(atom, TAG_STRING)
+        };
+        self.or_else(known, ask)
     }
 
     pub fn string_length(&self, string: Pointer<'c>) -> Int<'c> {

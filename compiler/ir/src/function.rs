@@ -28,6 +28,8 @@ pub struct Inst {
     pub args: Args,
     pub repr: Repr,
     pub location: Location,
+    /// Small code matters more here than the nanosecond that a call to the runtime costs.
+    pub compact: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -112,8 +114,10 @@ pub struct Linkage {
     pub resumes: bool,
     pub result: Repr,
     pub may_throw: bool,
-    /// It is worth LLVM's full effort.
+    /// It is worth fast paths.
     pub hot: bool,
+    /// It is also worth LLVM's full effort.
+    pub tight: bool,
     pub instance_layout: Option<LayoutId>,
 }
 
@@ -152,6 +156,7 @@ impl Function {
             result: Repr::Boxed,
             may_throw: true,
             hot: false,
+            tight: false,
             instance_layout: None,
         };
         let mut function = Self {
@@ -195,7 +200,7 @@ impl Function {
 
     /// An instruction that is in no block yet.
     pub fn new_inst(&mut self, op: Op, args: &[Value], location: Location) -> Value {
-        self.insts.push(Inst { op, args: Args::from_slice(args), repr: Repr::Boxed, location })
+        self.insts.push(Inst { op, args: Args::from_slice(args), repr: Repr::Boxed, location, compact: false })
     }
 
     pub fn append(&mut self, block: Block, op: Op, args: &[Value], location: Location) -> Value {

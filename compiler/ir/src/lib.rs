@@ -23,7 +23,9 @@ pub use ids::{
     Block, ForeignId, FuncId, GlobalId, Id, IdMap, InliningId, LayoutId, LayoutSetId, Local, PrivateId, ScopeId, StrId,
     Value,
 };
-pub use op::{BinaryOp, CompareOp, Constant, CoroutineKind, Hint, HintBase, Key, Op, Test, UnaryOp};
+pub use op::{
+    BinaryOp, CompareOp, Constant, CoroutineKind, Hint, HintBase, Key, LONGEST_CASE, NO_CASE, Op, Test, UnaryOp,
+};
 pub use program::{Asset, Inlining, Location, Program, Reach, Source, Strings};
 pub use typed_op::{Arith, Attempt, Barrier, Container, FrameField, Write};
 pub use verify::verify;

@@ -7,6 +7,9 @@ use chad_abi::helpers::Helper;
 use crate::ids::{ForeignId, FuncId, GlobalId, LayoutId, Local, PrivateId, ScopeId, StrId};
 use crate::typed_op::{Arith, Attempt, Barrier, FrameField};
 
+pub const NO_CASE: i64 = 1 << 31;
+pub const LONGEST_CASE: usize = 48;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Constant {
     Undefined,
@@ -78,6 +81,8 @@ pub enum Test {
     /// Any object, functions included.
     Object,
     Callable,
+    /// What `typeof` calls an object: `null`, or an object that cannot be called.
+    TypeOfObject,
     Number,
     String,
     Boolean,
@@ -264,6 +269,10 @@ pub enum Op {
     NewInstance(LayoutId),
     /// `unit`: an integer, of which the low 16 bits count.
     StringFromUnit,
+    /// `value`, of any type. The 32-bit integer that is `===` to it, or else [`NO_CASE`].
+    CaseNumber,
+    /// `value`, of any type. The same, but an atom if it is a string that equals one of at most [`LONGEST_CASE`] units.
+    CaseAtom,
     /// Throws a `RangeError` if the stack is nearly used up.
     CheckStack,
     /// A frame with this many slots, to be run by this function.
@@ -314,6 +323,8 @@ impl Op {
             | Self::CompareInt(_)
             | Self::Identical
             | Self::StringFromUnit
+            | Self::CaseNumber
+            | Self::CaseAtom
             | Self::NewFrame { .. }
             | Self::LoadFrame(_) => Effect::Pure,
             Self::StoreLocal(_)

@@ -103,6 +103,9 @@ impl Printer<'_> {
                 | Attempt::LoadNumberField { key, .. }
                 | Attempt::StoreField { key, .. }
                 | Attempt::LoadCached(key)
+                | Attempt::LoadMethod(key)
+                | Attempt::LoadGetter(key)
+                | Attempt::LoadSetter(key)
                 | Attempt::StoreCached { key, .. },
             ) => Some(self.program.key_text(key)),
             Op::CheckInitialized(name) | Op::GetGlobal { name, .. } => Some(strings.text(name)),

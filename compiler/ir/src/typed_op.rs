@@ -4,7 +4,7 @@ use chad_abi::cell::Element;
 use chad_abi::functions::MathFunction;
 use chad_abi::program::Protector;
 
-use crate::ids::{FuncId, LayoutSetId};
+use crate::ids::{FuncId, LayoutSetId, StrId};
 use crate::op::{BinaryOp, Key};
 
 /// Arithmetic on numbers, as JavaScript defines it.
@@ -64,6 +64,10 @@ pub enum Attempt {
     MultiplyInt32,
     /// `left, right`: numbers. Their remainder, if both are integers, and the right one is positive and of 32 bits.
     RemainderInt,
+    /// `value`. The code unit of a string that has just one.
+    SingleUnit,
+    /// `value`. As `Array.isArray`.
+    IsArray,
     /// No arguments.
     Intact(Protector),
     /// `value`, if its methods are the built-in ones of arrays or strings.
@@ -87,6 +91,14 @@ pub enum Attempt {
     },
     /// `base`.
     LoadCached(Key),
+    /// The same, where the base may also be a string.
+    LoadMethod(Key),
+    /// `base`. The getter that a read would call, if a prototype or a class has it. It may be `undefined`.
+    LoadGetter(Key),
+    /// The same, for an assignment.
+    LoadSetter(Key),
+    /// No arguments. A name that no scope declares.
+    LoadGlobal(StrId),
     /// `base, value`.
     StoreCached {
         key: Key,

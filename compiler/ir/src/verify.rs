@@ -136,6 +136,8 @@ fn arity(program: &Program, op: Op) -> (usize, usize) {
         | Op::Hint(_)
         | Op::NewThis
         | Op::StringFromUnit
+        | Op::CaseNumber
+        | Op::CaseAtom
         | Op::LoadFrame(_)
         | Op::RememberFrame => 1,
         Op::StoreSlot { .. }
@@ -159,7 +161,7 @@ fn arity(program: &Program, op: Op) -> (usize, usize) {
 
 fn attempt_arity(attempt: Attempt) -> usize {
     match attempt {
-        Attempt::Intact(_) => 0,
+        Attempt::Intact(_) | Attempt::LoadGlobal(_) => 0,
         Attempt::Number
         | Attempt::Int32
         | Attempt::String
@@ -168,6 +170,11 @@ fn attempt_arity(attempt: Attempt) -> usize {
         | Attempt::LoadField { .. }
         | Attempt::LoadNumberField { .. }
         | Attempt::LoadCached(_)
+        | Attempt::LoadMethod(_)
+        | Attempt::LoadGetter(_)
+        | Attempt::LoadSetter(_)
+        | Attempt::SingleUnit
+        | Attempt::IsArray
         | Attempt::NewThis { .. }
         | Attempt::Length(_)
         | Attempt::Pop

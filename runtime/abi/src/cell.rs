@@ -63,6 +63,8 @@ pub mod shape {
     pub const ARRAY: u32 = 1;
     /// The first of the typed arrays that have their built-in prototype and no named property, by `Element`.
     pub const FIRST_TYPED_ARRAY: u32 = 2;
+    /// No object has it. Read caches keep the methods of strings under it.
+    pub const STRING: u32 = 15;
     /// The first of the new closures, by `FunctionKind`. Their `length`, `name` and `prototype` are made on demand.
     pub const FIRST_FUNCTION: u32 = 16;
     /// The runtime numbers its other shapes from here.
@@ -172,6 +174,14 @@ pub struct Function {
     /// The header word of the empty ordinary object that `new` makes from this function's `prototype`, or zero
     /// while the runtime has not made one, and again once `prototype` changes.
     pub instance_header: u64,
+}
+
+/// A getter and a setter, which never change. The collector takes it for a scope.
+#[repr(C)]
+pub struct Accessors {
+    pub header: Header,
+    pub get: RawValue,
+    pub set: RawValue,
 }
 
 /// Captured variables. The values follow the header.

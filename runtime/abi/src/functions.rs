@@ -119,17 +119,15 @@ macro_rules! for_each_runtime_function {
             NewObject = cs_new_object(layout: Layout, values: Values) -> Value, Allocates;
             NewArray = cs_new_array(count: Word, values: Values) -> Value, Allocates;
             NewClosure = cs_new_closure(info: Info, scope: Value) -> Value, Allocates;
-            /// Appends to a dense array that can be extended, whatever its prototypes hold. Returns the new length.
-            ArrayAppend = cs_array_append(array: Value, value: Value) -> Value, Throws;
-            /// Makes a string's `data` valid, and returns it.
-            Flatten = cs_flatten(string: Cell) -> Cell, Allocates;
+            /// The atom that equals a string, or the string itself if there is none.
+            FindAtom = cs_find_atom(string: Value) -> Value, Allocates;
             /// The string of one code unit. Those of Latin-1 are atoms.
             StringFromUnit = cs_string_from_unit(unit: Word) -> Value, Allocates;
 
-            /// Starts an iteration. Returns the value itself if it has `shape::ARRAY` and `Protector::ArrayIteration`
-            /// holds, and otherwise an internal record. `text` names the iterable in the error.
+            /// Starts an iteration. While `Protector::ArrayIteration` holds, a plain array or typed array, or a Latin-1
+            /// string, stands for its own iterator. Anything else gets an internal record. `text` names the iterable in the error.
             IteratorOpen = cs_iterator_open(iterable: Value, text: Cell) -> Value, Throws;
-            /// The next value, or `HOLE` from the end on. `index` counts the earlier steps, for an array.
+            /// The next value, or `HOLE` from the end on. `index` counts the earlier steps.
             IteratorStep = cs_iterator_step(iterator: Value, index: Value) -> Value, Throws;
             /// Calls `return`, unless the iterator has ended or its step has thrown. Where `quiet` is one, it drops
             /// whatever that throws.

@@ -91,6 +91,7 @@ macro_rules! for_each_helper {
             /// The text of the entry of `Program::assets` with this key.
             AssetText = cs_asset_text(key) -> String, Throws;
 
+            IsArray = cs_is_array(value) -> Boolean, Throws;
             Delete = cs_delete(base, key, strict) -> Boolean, Throws;
             /// Assigns to a name that no scope declares.
             SetGlobal = cs_set_global(name, value, strict) -> Undefined, Throws;

@@ -9,6 +9,9 @@ pub const PROGRAM_SYMBOL: &str = "cs_program";
 /// The symbol of the [`State`], defined by the runtime.
 pub const STATE_SYMBOL: &str = "cs_state";
 
+/// The symbol of 256 pointers, defined by the runtime: the atom of each Latin-1 unit, or null until it has been made.
+pub const SINGLES_SYMBOL: &str = "cs_singles";
+
 /// How every function is called, compiled or native. It returns `EXCEPTION` if it threw.
 ///
 /// `new_target` is `undefined` in a plain call. Under `new`, `this` is the fresh object where
@@ -26,8 +29,8 @@ pub type NativeCode = extern "C" fn(
 pub struct Program {
     /// Evaluates the modules. With top-level `await`, it returns their promise; otherwise `undefined`.
     pub main: NativeCode,
-    /// The variables at the top of modules: roots that are written with no barrier.
-    pub globals: *mut RawValue,
+    /// The addresses of the variables at the top of modules: roots that are written with no barrier.
+    pub globals: *const *const RawValue,
     pub global_count: usize,
     /// The static strings, by open addressing: probe from `hash & atom_mask` upwards, wrapping, until a null.
     pub atoms: *const *const String,
@@ -141,13 +144,26 @@ pub struct PropertyCache {
 #[derive(Clone, Copy)]
 pub struct CacheEntry {
     /// The shape that generated code may act on. Shape ids stay below 2^31, so the runtime can set the top bit on
-    /// entries that only it understands, such as accessors and slots that are not inline.
+    /// other entries, such as accessors and slots that are not inline.
     pub shape: u32,
     /// In a read: all ones if `offset` counts from the object, or zero if it is an address, such as that of a
     /// prototype's slot. In a write: the shape afterwards, which differs if the write adds the key.
     pub detail: u32,
     /// In bytes. In a write it always counts from the object.
     pub offset: usize,
+}
+
+impl CacheEntry {
+    /// In `shape`: the entry is not a plain slot.
+    pub const SPECIAL: u32 = 1 << 31;
+    /// The `detail` of a special read whose `offset` is the address of a boxed `Accessors`.
+    pub const GETTER_AT_ADDRESS: u32 = 2;
+    /// The low bits of `offset` say what a special write does.
+    pub const WRITE_MODE: usize = 7;
+    /// The mode where the rest of `offset` is the address of a boxed `Accessors`.
+    pub const CALL_SETTER: usize = 2;
+    /// The `shape` of the one entry of a global variable's cache, if its `offset` is the variable's address.
+    pub const GLOBAL: u32 = 1;
 }
 
 /// Free memory for cells of one size. Both are zero at first.
@@ -181,7 +197,7 @@ pub enum Protector {
     Array = 1 << 1,
     /// The global `String`, its members and those of its prototype.
     String = 1 << 2,
-    /// `Array.prototype[Symbol.iterator]` and the array iterator's `next`; also, that iterator has no `return`.
+    /// `Symbol.iterator` of arrays, typed arrays and strings, and their iterators' `next`; also, those have no `return`.
     ArrayIteration = 1 << 3,
     /// `Array.prototype` and `Object.prototype` have no indexed property, and the prototypes they began with.
     NoInheritedElements = 1 << 4,

@@ -2,7 +2,15 @@
 
 use crate::host::{CALLABLE, CONSTRUCTOR};
 use crate::object::shape;
-use crate::{Function, JsResult, Key, List, Object, Value, check_stack, function, get, key, kind, symbols, type_error};
+use crate::{
+    Args, Function, JsResult, Key, List, Object, SharedFunction, Value, check_stack, function, get, key, kind, symbols,
+    type_error,
+};
+
+/// `Function.prototype[Symbol.hasInstance]`.
+pub static HAS_INSTANCE: SharedFunction = SharedFunction::new("[Symbol.hasInstance]", 1, |args: &Args| {
+    args.this.ordinary_has_instance(args.at(0)).map(Value::from)
+});
 
 impl Function {
     #[inline(always)]
@@ -102,13 +110,18 @@ impl Value {
     #[inline]
     pub fn instance_of(self, class: Self) -> JsResult<bool> {
         let known = class.as_function().and_then(Function::known_instance_prototype);
-        let Some(wanted) = known.filter(|_| !function::has_custom_has_instance()) else {
-            return self.instance_of_slow(class);
-        };
+        match known.filter(|_| !function::has_custom_has_instance()) {
+            Some(wanted) => self.has_in_chain(wanted),
+            None => self.instance_of_slow(class),
+        }
+    }
+
+    #[inline(always)]
+    fn has_in_chain(self, wanted: Object) -> JsResult<bool> {
         let mut next = self.as_object();
         while let Some(object) = next {
             let Some(shape) = shape::existing(object.shape_id()).filter(|_| !object.is_exotic()) else {
-                return self.instance_of_slow(class);
+                return object.inherits_from(wanted);
             };
             if shape.prototype == Some(wanted) {
                 return Ok(true);
@@ -125,6 +138,7 @@ impl Value {
         }
         if (class.as_function().is_none() || function::has_custom_has_instance())
             && let Some(method) = get!(class, symbols::hasInstance)?.as_method()?
+            && !HAS_INSTANCE.is(method)
         {
             return Ok(method.call(class, &[self])?.to_boolean());
         }
@@ -134,6 +148,9 @@ impl Value {
         if let Some(function) = class.as_function().filter(|f| f.is_constructor() && f.bound_target().is_none()) {
             // The next test then finds the prototype with no lookup.
             function.instance_header();
+            if let Some(wanted) = function.known_instance_prototype() {
+                return self.has_in_chain(wanted);
+            }
         }
         class.ordinary_has_instance(self)
     }

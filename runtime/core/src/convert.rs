@@ -145,7 +145,13 @@ impl Value {
     }
 
     /// ToPropertyKey.
+    #[inline]
     pub fn to_key(self) -> JsResult<Key> {
+        self.as_string().and_then(Key::of_plain_atom).map_or_else(|| self.convert_to_key(), Ok)
+    }
+
+    #[inline(never)]
+    fn convert_to_key(self) -> JsResult<Key> {
         match self.unpack() {
             Unpacked::String(string) => Ok(string.into()),
             Unpacked::Number(number) => Ok(Key::from_number(number)),

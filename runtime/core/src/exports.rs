@@ -4,13 +4,13 @@ use std::cmp::Ordering;
 
 use chad_abi::program::inline_capacity;
 
-use crate::iterator::{self, directly_iterable};
+use crate::iterator;
 use crate::object::{resolve_layout, shape};
 use crate::raw::{Ptr, slice_or_empty};
 use crate::signature::{Cache, Cell, Info, LayoutPointer, Values};
 use crate::{
-    Array, Function, Hint, Iter, JsResult, JsString, Object, Operator, Throw, Value, heap, number, owners,
-    reference_error, state, type_error,
+    Array, Function, Hint, Iter, JsResult, JsString, Object, Operator, Throw, Value, heap, number, reference_error,
+    state, type_error,
 };
 
 fn text_of(text: Cell) -> Option<JsString> {
@@ -20,15 +20,6 @@ fn text_of(text: Cell) -> Option<JsString> {
 #[cold]
 fn not_a(role: &str, callee: Value, text: Cell) -> Throw {
     type_error!(text_of(text).filter(|text| !text.is_empty()).unwrap_or_else(|| callee.describe()), " is not a ", role)
-}
-
-#[inline(never)]
-fn global_missed(cache: Cache, lenient: bool) -> JsResult {
-    let (cache, global) = (Ptr::of(cache), owners::GLOBAL.get());
-    if lenient || global.has_property(cache.property_key())? {
-        return cache.get(global.into());
-    }
-    Err(reference_error!(cache.property_key(), " is not defined"))
 }
 
 macro_rules! arithmetic {
@@ -136,8 +127,9 @@ runtime_functions! {
         object.to_object()?.define(key.to_key()?, value)
     }
     fn cs_get_global(cache: Cache, lenient: usize) -> JsResult {
-        let known = owners::GLOBAL.peek().and_then(|global| Ptr::of(cache).peek_present(global));
-        known.map_or_else(|| global_missed(cache, lenient != 0), Ok)
+        let cache = Ptr::of(cache);
+        let missing = || reference_error!(cache.property_key(), " is not defined");
+        cache.get_global()?.or((lenient != 0).then_some(Value::UNDEFINED)).ok_or_else(missing)
     }
 
     fn cs_call(callee: Value, this: Value, argc: usize, argv: Values, text: Cell) -> JsResult {
@@ -167,21 +159,12 @@ runtime_functions! {
     fn cs_new_array(count: usize, values: Values) -> Value { Array::from_slice(slice_or_empty(values, count)).into() }
     fn cs_new_closure(info: Info, scope: Value) -> Value { Function::closure(Ptr::of(info), scope).into() }
 
-    fn cs_array_append(array: Value, value: Value) -> JsResult<u32> {
-        let array = Array(Object(array.pointer()));
-        array.append(value).map(|()| array.len())
-    }
-
-    fn cs_flatten(string: Cell) -> Cell {
-        let string = JsString(Ptr::of(string).cast());
-        string.flatten();
-        string.0.data as Cell
-    }
+    fn cs_find_atom(string: Value) -> Value { string.as_string().and_then(JsString::find_atom).map_or(string, Value::from) }
 
     fn cs_string_from_unit(unit: usize) -> Value { JsString::from_unit(unit as u16).into() }
 
     fn cs_iterator_open(iterable: Value, text: Cell) -> JsResult {
-        if directly_iterable(iterable).is_some() {
+        if iterator::is_own_iterator(iterable) {
             return Ok(iterable);
         }
         Iter::open_named(iterable, text_of(text)).map(Iter::boxed)

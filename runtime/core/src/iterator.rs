@@ -46,9 +46,32 @@ pub(crate) fn not_iterable(value: Value, text: Option<JsString>) -> Throw {
 }
 
 #[inline(always)]
-pub(crate) fn directly_iterable(value: Value) -> Option<Array> {
+fn directly_iterable(value: Value) -> Option<Array> {
     let object = value.as_object()?;
     (object.shape_id() == fixed::ARRAY && Protector::ARRAY_ITERATION.holds()).then_some(Array(object))
+}
+
+/// Whether the count of steps is all that iterating over it needs.
+#[inline(always)]
+pub(crate) fn is_own_iterator(value: Value) -> bool {
+    let is_plain = match value.as_object() {
+        Some(object) => (fixed::ARRAY..fixed::STRING).contains(&object.shape_id()),
+        None => value.as_string().is_some_and(|string| !string.is_wide()),
+    };
+    is_plain && Protector::ARRAY_ITERATION.holds()
+}
+
+#[inline(never)]
+fn step_other_own(source: Value, index: usize) -> JsResult<Option<Value>> {
+    match source.as_object().and_then(Object::as_typed_array) {
+        Some(array) if array.is_out_of_bounds() => {
+            Err(type_error!("Cannot perform Array Iterator.prototype.next on a detached ArrayBuffer"))
+        }
+        Some(array) => Ok(array.element(index)),
+        None => {
+            Ok(source.as_string().and_then(|string| string.unit_at(index)).map(|unit| JsString::from_unit(unit).into()))
+        }
+    }
 }
 
 #[inline(always)]
@@ -207,12 +230,16 @@ fn unboxed<'a>(record: Value) -> &'a mut Iter {
 /// Steps what `cs_iterator_open` returned. `index` counts the earlier steps.
 #[inline(always)]
 pub fn step_opened(record: Value, index: u32) -> JsResult<Option<Value>> {
-    record.as_array().map_or_else(|| unboxed(record).step(), |array| step_array(array, index))
+    match record.as_array() {
+        Some(array) => step_array(array, index),
+        None if record.is_internal() => unboxed(record).step(),
+        None => step_other_own(record, index as usize),
+    }
 }
 
 /// Closes what `cs_iterator_open` returned. If `quiet`, an exception that is on its way stays in place.
 pub(crate) fn close_opened(record: Value, quiet: bool) -> JsResult<()> {
-    if record.is_object() {
+    if !record.is_internal() {
         return Ok(());
     }
     if quiet {

@@ -84,6 +84,13 @@ impl Key {
         parse_index(Units::Latin1(units)).map_or_else(|| Self(JsString::intern_latin1(units).into()), Self::from)
     }
 
+    /// The key of an atom that is plainly no array index.
+    #[inline(always)]
+    pub(crate) fn of_plain_atom(string: JsString) -> Option<Self> {
+        let is_plain = string.is_atom() && string.units().get(0).is_some_and(|first| first > b'9'.into());
+        is_plain.then(|| Self(string.into()))
+    }
+
     pub fn from_number(number: f64) -> Self {
         match Value::number(number).as_u32() {
             Some(index) if index <= Self::MAX_INDEX => Self(Value::from_bits(index.into())),

@@ -106,7 +106,7 @@ pub use self::array::Array;
 pub use self::bigint::{BigInt, BigIntOperations};
 pub use self::builtin::{Member, Owner, SharedFunction, Template};
 pub use self::bytes::Bytes;
-pub use self::call::species_constructor;
+pub use self::call::{HAS_INSTANCE, species_constructor};
 pub use self::convert::Hint;
 pub use self::coroutine::Coroutine;
 pub use self::dense::Dense;

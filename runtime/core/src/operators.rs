@@ -108,6 +108,9 @@ impl Value {
 
     /// The order that `<` and its kin go by, converting this side first. `None` if either is not a number.
     pub fn compare(self, right: Self) -> JsResult<Option<Ordering>> {
+        if let Some((left, right)) = self.as_string().zip(right.as_string()) {
+            return Ok(Some(left.cmp(&right)));
+        }
         let (left, right) = (self.to_primitive(Hint::Number)?, right.to_primitive(Hint::Number)?);
         let against_text =
             |big: BigInt, text: JsString| (bigint::operations().parse)(text).map(|other| big.cmp(&other));

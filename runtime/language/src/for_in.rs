@@ -2,13 +2,10 @@
 
 use chad_core::*;
 
-struct Enumeration {
-    subject: Value,
-    keys: List<Key>,
-    next: usize,
-}
-trace_fields!(Enumeration: subject, keys);
-payload!(Enumeration, "Object");
+// The state of a loop is an array that the program never sees: these two, and then the keys.
+const SUBJECT: usize = 0;
+const NEXT: usize = 1;
+const FIRST_KEY: u32 = 2;
 
 /// The enumerable keys of an object and its prototypes, but for those that a nearer object has, enumerable or not.
 fn visible_keys(subject: Object) -> JsResult<List<Key>> {
@@ -52,19 +49,28 @@ fn is_still_listed(subject: Object, key: Key) -> JsResult<bool> {
 helpers! {
     fn cs_for_in_open(value: Value) -> JsResult {
         let subject = if value.is_nullish() { None } else { Some(value.to_object()?) };
+        let start = |key_count: usize| {
+            let state = Dense::with_capacity(FIRST_KEY as usize + key_count);
+            state.extend_from_slice(&[subject.map_or(value, Value::from), FIRST_KEY.into()]);
+            state
+        };
+        if let Some(state) = subject.and_then(|subject| subject.list_if_nothing_is_inherited(start)) {
+            return Ok(state.array().into());
+        }
         let keys = subject.map_or_else(|| Ok(List::new()), visible_keys)?;
-        Ok(Host::with_prototype(None, Enumeration { subject: subject.map_or(value, Value::from), keys, next: 0 }).into())
+        let state = start(keys.len());
+        keys.iter().for_each(|key| state.push(key.as_index().map_or_else(|| key.to_value(), Value::from)));
+        Ok(state.array().into())
     }
 
     fn cs_for_in_next(state: Value) -> JsResult {
-        let state = state.downcast::<Enumeration>().unwrap_or_else(|| fatal("a for-in loop has lost its keys"));
+        let state = state.as_array().and_then(Array::dense).unwrap_or_else(|| fatal("a for-in loop has lost its keys"));
         loop {
-            let (subject, key) = {
-                let mut state = state.borrow_mut();
-                state.next += 1;
-                (state.subject.as_object(), state.keys.get(state.next - 1).copied())
-            };
-            let Some((subject, key)) = subject.zip(key) else { return Ok(Value::HOLE) };
+            let next = state.get(NEXT).and_then(Value::as_u32).unwrap_or(u32::MAX);
+            let subject = state.get(SUBJECT).and_then(Value::as_object);
+            let Some((subject, key)) = subject.zip(state.get(next as usize)) else { return Ok(Value::HOLE) };
+            state.set(NEXT, (next + 1).into());
+            let key = key.to_key()?;
             if is_still_listed(subject, key)? {
                 return Ok(key.to_value());
             }

@@ -56,6 +56,10 @@ helpers! {
         Ok(Value::UNDEFINED)
     }
 
+    fn cs_is_array(value: Value) -> JsResult {
+        value.as_object().map_or(Ok(false), Object::is_array).map(Value::from)
+    }
+
     fn cs_template_object(cooked: Value, raw: Value) -> JsResult {
         object(raw).set_integrity(Integrity::Frozen)?;
         object(cooked).define_property(key!("raw"), &Descriptor::data(raw, Attributes::NONE))?;

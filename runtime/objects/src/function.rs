@@ -23,8 +23,7 @@ members! { FunctionPrototype:
     "bind" => Member::method(1, bind),
     "call" => Member::method(1, call),
     always "toString" => Member::method(0, to_string),
-    [hasInstance] => Member::method(1, |args: &Args| args.this.ordinary_has_instance(args.at(0)).map(Value::from))
-        .attributes(Attributes::NONE),
+    [hasInstance] => Member::shared(&chad_core::HAS_INSTANCE).attributes(Attributes::NONE),
 }
 
 /// The body of `Function` and its kin. A program carries no compiler, so it acts as under a content security policy.

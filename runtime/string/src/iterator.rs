@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use chad_core::owners::ITERATOR_PROTOTYPE;
 use chad_core::{
-    Args, Host, JsResult, JsString, Member, Template, Value, incompatible_receiver, members, owner, payload,
+    Args, Host, JsResult, JsString, Member, Protector, Template, Value, incompatible_receiver, members, owner, payload,
     trace_fields,
 };
 
@@ -21,10 +21,10 @@ owner! {
     static PROTOTYPE: StringIteratorPrototype = Template::object().inherits(&ITERATOR_PROTOTYPE);
 }
 
-members! { StringPrototype: [iterator] => Member::method(0, open) }
+members! { StringPrototype: [iterator] => Member::method(0, open).protected_by(Protector::ARRAY_ITERATION) }
 
 members! { StringIteratorPrototype:
-    always "next" => Member::next(step),
+    always "next" => Member::next(step).protected_by(Protector::ARRAY_ITERATION),
     [toStringTag] => Member::tag("String Iterator"),
 }
 

@@ -2,13 +2,15 @@
 
 use chad_abi::cell::Element;
 use chad_ir::{
-    Cfg, Constant, FuncId, Function, GlobalId, Hint, HintBase, IdMap, Key, Op, Program, ScopeId, Strings, Terminator,
-    Value,
+    BinaryOp, Cfg, Constant, FuncId, Function, GlobalId, Hint, HintBase, IdMap, Key, Op, Program, ScopeId, Strings,
+    Terminator, Value,
 };
 use rustc_hash::FxHashMap;
 
 /// How many functions away a guess is followed, at the least.
 const ROUNDS: usize = 3;
+const MAKING_STRINGS: &str = "charAt join padEnd padStart repeat replace replaceAll stringify substr substring toFixed \
+    toLowerCase toString toUpperCase trim trimEnd trimStart";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Place {
@@ -82,12 +84,20 @@ impl Hints {
             Op::NewArray => Some(array_of(first.unwrap_or(plain(HintBase::Other)))),
             Op::NewObject(_) => Some(plain(HintBase::Dictionary)),
             Op::Concat | Op::ToString | Op::TypeOf | Op::StringFromUnit => Some(plain(HintBase::String)),
+            Op::Binary(BinaryOp::Add) => {
+                args.iter().find_map(|&arg| hints[arg].filter(|&hint| hint == plain(HintBase::String)))
+            }
             Op::Construct { .. } => constructed(strings, function, args[0]),
             Op::Call { .. } => {
                 let Op::Get(Key::Name(method)) = function.op(args[0]) else { return None };
-                let keeps_kind = ["slice", "subarray", "fill", "substring", "trim", "toLowerCase", "toUpperCase"];
-                let same = hints[args[1]].filter(|_| keeps_kind.iter().any(|name| strings.is(method, name)));
-                same.or_else(|| constructed(strings, function, args[1]).filter(|_| strings.is(method, "from")))
+                let is_among = |names: &str| names.split(' ').any(|name| strings.is(method, name));
+                match () {
+                    () if is_among("slice subarray fill concat filter sort reverse toSorted") => hints[args[1]],
+                    () if is_among(MAKING_STRINGS) => Some(plain(HintBase::String)),
+                    () if is_among("split") => Some(array_of(plain(HintBase::String))),
+                    () if is_among("from") => constructed(strings, function, args[1]),
+                    () => None,
+                }
             }
             _ => None,
         }

@@ -2,7 +2,7 @@
 
 use chad_abi::cell::{Element, MAX_STRING_LENGTH};
 use chad_abi::helpers::Returns;
-use chad_ir::{Arith, Attempt, BinaryOp, CType, CompareOp, Container, Key, Op, Program, UnaryOp};
+use chad_ir::{Arith, Attempt, BinaryOp, CType, CompareOp, Container, Key, NO_CASE, Op, Program, UnaryOp};
 
 use super::numeric::{arithmetic, comparison};
 use super::program_types::Summaries;
@@ -64,8 +64,10 @@ pub fn result(program: &Program, summaries: &Summaries, op: Op, args: &[Type]) -
         Op::CallDirect(id) => summaries.functions[id].result.current,
         Op::Helper(helper) => of_helper(helper.signature().returns),
         Op::Foreign(id) => of_c_type(program.foreign[id].result),
-        Op::IteratorOpen { .. } => Type::of(ARRAY | INTERNAL),
+        Op::IteratorOpen { .. } => args[0].only(ARRAY | STRING | OTHER_OBJECT).join(Type::of(INTERNAL)),
         Op::IteratorStep => Type::of(ANY | HOLE),
+        Op::CaseNumber => Type::int(i32::MIN.into(), NO_CASE),
+        Op::CaseAtom => args[0],
         Op::ResumeMode => Type::int(0, 2),
         Op::Try(attempt) => of_attempt(attempt, args),
         Op::Throw => Type::NEVER,
@@ -172,7 +174,15 @@ fn of_attempt(attempt: Attempt, args: &[Type]) -> Type {
             Type::int(0, divisor - 1)
         }
         Attempt::BuiltinMethods(container) => base_may_be(kinds_of(container), Type::UNDEFINED),
-        Attempt::LoadField { .. } | Attempt::LoadCached(_) | Attempt::Pop => Type::ANY,
+        Attempt::LoadField { .. }
+        | Attempt::LoadCached(_)
+        | Attempt::LoadMethod(_)
+        | Attempt::LoadGetter(_)
+        | Attempt::LoadSetter(_)
+        | Attempt::LoadGlobal(_)
+        | Attempt::Pop => Type::ANY,
+        Attempt::SingleUnit => base_may_be(STRING, of_element(Container::String)),
+        Attempt::IsArray => Type::boolean(args[0].may_be(ARRAY), !args[0].is(ARRAY)),
         Attempt::NewThis { .. } => Type::of(OTHER_OBJECT),
         Attempt::Length(Container::String) => base_may_be(STRING, STRING_LENGTH),
         Attempt::Length(container) => base_may_be(kinds_of(container), Type::UINT32),

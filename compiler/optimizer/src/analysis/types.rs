@@ -190,6 +190,7 @@ impl Type {
             Test::Hole => HOLE,
             Test::Object => OBJECT,
             Test::Callable => FUNCTION,
+            Test::TypeOfObject => NULL | ARRAY | OTHER_OBJECT,
             Test::Number => NUMBER,
             Test::String => STRING,
             Test::Boolean => BOOLEAN,

@@ -7,10 +7,12 @@ use chad_abi::functions::MathFunction;
 use chad_abi::helpers::Helper;
 use chad_abi::program::Protector;
 use chad_ir::{
-    Arith, Attempt, BinaryOp, Block, Constant, Function, IdMap, Key, Op, Program, StrId, Strings, Test, Value,
+    Arith, Attempt, BinaryOp, Block, CompareOp, Constant, Function, IdMap, Key, Op, Program, StrId, Strings, Test,
+    Value,
 };
 use rustc_hash::FxHashMap;
 
+use crate::analysis::types::MAX_INT;
 use crate::edit::{Site, rewrite};
 use crate::passes::simplify::simplify;
 
@@ -19,6 +21,10 @@ enum Builtin {
     Constant(f64),
     Arith(Arith, usize),
     FromCharCode,
+    IsArray,
+    IsInteger,
+    IsFinite,
+    IsNaN,
 }
 
 fn builtin(owner: &str, member: &str) -> Option<Builtin> {
@@ -47,6 +53,13 @@ fn builtin(owner: &str, member: &str) -> Option<Builtin> {
         ("Math", "imul") => Builtin::Arith(Arith::Imul, 2),
         ("Math", "pow") => Builtin::Arith(Arith::Binary(BinaryOp::Power), 2),
         ("String", "fromCharCode") => Builtin::FromCharCode,
+        ("Array", "isArray") => Builtin::IsArray,
+        ("Number", "isInteger") => Builtin::IsInteger,
+        ("Number", "isFinite") => Builtin::IsFinite,
+        ("Number", "isNaN") => Builtin::IsNaN,
+        ("Number", "MAX_SAFE_INTEGER") => Builtin::Constant((MAX_INT - 1) as f64),
+        ("Number", "POSITIVE_INFINITY") => Builtin::Constant(f64::INFINITY),
+        ("Number", "NEGATIVE_INFINITY") => Builtin::Constant(f64::NEG_INFINITY),
         _ => return None,
     })
 }
@@ -180,13 +193,20 @@ fn find_roles(
         };
         let Op::GetGlobal { name, .. } = function.op(owner) else { continue };
         let Some(builtin) = builtin(&strings.text(name), &strings.text(member_name)) else { continue };
-        let protector = if let Builtin::FromCharCode = builtin { Protector::String } else { Protector::Math };
+        let protector = match strings.text(name).as_str() {
+            "String" => Protector::String,
+            "Array" => Protector::Array,
+            "Number" => Protector::Number,
+            _ => Protector::Math,
+        };
         let fits = match builtin {
             Builtin::Constant(_) => !is_call && uses[owner] == 1,
             _ if !is_call || function.args(value)[1] != owner || uses[owner] != 2 || uses[member] != 1 => false,
             Builtin::Arith(Arith::Min | Arith::Max, least) => function.args(value).len() >= 2 + least,
             Builtin::Arith(_, count) => function.args(value).len() == 2 + count,
-            Builtin::FromCharCode => function.args(value).len() == 3,
+            Builtin::FromCharCode | Builtin::IsArray | Builtin::IsInteger | Builtin::IsFinite | Builtin::IsNaN => {
+                function.args(value).len() == 3
+            }
         };
         if fits && in_blocks[owner] && in_blocks[member] && proved.is_none_or(|proved| proved == protector) {
             roles.extend([
@@ -209,6 +229,11 @@ pub fn uses_without_hints(function: &Function) -> IdMap<Value, u32> {
 }
 
 fn compute(site: &mut Site, builtin: Builtin) -> Value {
+    match builtin {
+        Builtin::IsArray => return site.emit(Op::Helper(Helper::IsArray), &site.args()[2..]),
+        Builtin::IsInteger | Builtin::IsFinite | Builtin::IsNaN => return classify_number(site, builtin),
+        Builtin::Constant(_) | Builtin::Arith(..) | Builtin::FromCharCode => {}
+    }
     let numbers: Vec<Value> = site.args()[2..].iter().map(|&arg| site.emit(Op::ToNumber, &[arg])).collect();
     match builtin {
         Builtin::Arith(arith, 1) => site.emit(Op::Float(arith), &numbers),
@@ -220,6 +245,23 @@ fn compute(site: &mut Site, builtin: Builtin) -> Value {
             let unit = site.emit(Op::Float(Arith::Binary(BinaryOp::BitAnd)), &[numbers[0], mask]);
             site.emit(Op::StringFromUnit, &[unit])
         }
-        Builtin::Constant(_) => unreachable!("a constant is never called"),
+        _ => unreachable!("it converts no argument"),
     }
+}
+
+fn classify_number(site: &mut Site, builtin: Builtin) -> Value {
+    let (subject, other, no) = (site.args()[2], site.warm_block(), site.constant(Constant::Boolean(false)));
+    let number = site.attempt_or(Attempt::Number, &[subject], other);
+    let onward = std::mem::replace(&mut site.block, other);
+    site.finish(no);
+    site.block = onward;
+    if let Builtin::IsNaN = builtin {
+        let is_ordered = site.emit(Op::CompareFloat(CompareOp::StrictEqual), &[number, number]);
+        return site.emit(Op::Not, &[is_ordered]);
+    }
+    let whole = if let Builtin::IsInteger = builtin { site.emit(Op::Float(Arith::Trunc), &[number]) } else { number };
+    // Infinity less itself is NaN.
+    let rest = site.emit(Op::Float(Arith::Binary(BinaryOp::Subtract)), &[number, whole]);
+    let zero = site.constant(Constant::number(0.0));
+    site.emit(Op::CompareFloat(CompareOp::StrictEqual), &[rest, zero])
 }

@@ -14,26 +14,17 @@ use crate::analysis::types::kinds::*;
 use crate::edit::{Aliases, take_only};
 use crate::passes::simplify::simplify;
 
-pub fn run(program: &mut Program) {
-    let summaries = Summaries::new(program);
+pub fn run(program: &mut Program, summaries: &Summaries) {
     for id in program.functions.keys() {
         let _blame = program.functions[id].blame();
         if !summaries.functions[id].reached {
             remove_body(&mut program.functions[id]);
             continue;
         }
-        let types = FunctionTypes::new(program, &summaries, id);
+        let types = FunctionTypes::new(program, summaries, id);
         let function = &mut program.functions[id];
         let (aliases, only_concatenated) = (Aliases::new(function), only_concatenated(function));
-        Folder {
-            function,
-            strings: &program.strings,
-            summaries: &summaries,
-            types: &types,
-            aliases,
-            only_concatenated,
-        }
-        .run();
+        Folder { function, strings: &program.strings, summaries, types: &types, aliases, only_concatenated }.run();
     }
 }
 
@@ -144,6 +135,12 @@ impl Folder<'_> {
             Op::ToString => unchanged(all(STRING) || all(STRING | NUMBER) && self.only_concatenated[value]),
             Op::Try(Attempt::String) => unchanged(all(STRING)),
             Op::ToPropertyKey => unchanged(all(NUMBER | STRING | SYMBOL)),
+            Op::Try(Attempt::SingleUnit) => self.unit_of(args[0], block).map(Folded::To),
+            Op::Compare(compare)
+                if let [Some(left), Some(right)] = [0, 1].map(|side| self.unit_of(args[side], block)) =>
+            {
+                Some(Folded::Into(Op::CompareFloat(compare), Args::from_slice(&[left, right])))
+            }
             Op::Try(Attempt::Int32) => unchanged(types[0].is_int32()),
             Op::Try(Attempt::ClosureOf(id)) => unchanged(types[0] == Type::closure(id)),
             Op::Try(Attempt::RemainderInt) if all(INT) && types[0].low >= 0 && types[1].low > 0 => {
@@ -164,6 +161,21 @@ impl Folder<'_> {
             Op::Call { .. } => {
                 types[0].closure.filter(|_| types[0].is(FUNCTION)).and_then(|id| self.direct_call(id, &args))
             }
+            _ => None,
+        }
+    }
+
+    /// The code unit of a string that is known to be just that.
+    fn unit_of(&mut self, string: Value, block: Block) -> Option<Value> {
+        let string = self.aliases.resolve(string);
+        match self.function.op(string) {
+            Op::Const(Constant::String(text)) if let &[unit] = self.strings.units(text) => {
+                Some(self.function.number(unit.into()))
+            }
+            Op::StringFromUnit => Some(self.function.args(string)[0]).filter(|&unit| {
+                let known = self.types.at(unit, block);
+                known.is(INT) && known.low >= 0 && known.high <= u16::MAX.into()
+            }),
             _ => None,
         }
     }
@@ -225,6 +237,7 @@ impl Folder<'_> {
                 let tests = [
                     ("undefined", Test::Undefined),
                     ("function", Test::Callable),
+                    ("object", Test::TypeOfObject),
                     ("number", Test::Number),
                     ("string", Test::String),
                     ("boolean", Test::Boolean),

@@ -4,10 +4,14 @@ use chad_ir::{Block, Cfg, FuncId, Function, IdMap, Op, Program, Terminator};
 
 use crate::analysis::call_graph::CallGraph;
 
-/// Instructions to optimise in a whole program. Each costs about a third of a millisecond of build time.
-const BUDGET: usize = 60_000;
+/// Instructions to optimise in packages and the library, and in the user's own code. Each costs up to a third of a
+/// millisecond of build time.
+const BUDGETS: [usize; 2] = [40_000, 60_000];
 /// LLVM's time grows faster than a function does.
 const LARGEST_HOT_FUNCTION: usize = 12_000;
+/// In packages and the library, in instructions.
+const LARGEST_LAVISH_FUNCTION: usize = 40;
+const LARGEST_LAVISH_LOOP: usize = 120;
 
 pub fn run(program: &mut Program) {
     let graph = CallGraph::new(program);
@@ -38,10 +42,27 @@ pub fn run(program: &mut Program) {
         .collect();
     // The least code for the most likely use first.
     candidates.sort();
-    let mut spent = 0;
+    let mut spent = [0; 2];
     for (_, size, id) in candidates {
-        spent += size;
-        program.functions[id].linkage.hot = spent <= BUDGET;
+        let is_own = is_users_own(program, &program.functions[id]);
+        spent[usize::from(is_own)] += size;
+        program.functions[id].linkage.hot = spent[usize::from(is_own)] <= BUDGETS[usize::from(is_own)];
+        if !is_own && size > LARGEST_LAVISH_FUNCTION {
+            keep_compact(&mut program.functions[id]);
+        }
+    }
+}
+
+/// Leaves only small loops their inline property accesses and calls, which are five times the code.
+fn keep_compact(function: &mut Function) {
+    let mut is_lavish = IdMap::filled(function.blocks.len(), false);
+    for found in Cfg::new(function).loops() {
+        if found.blocks.iter().map(|&block| function.blocks[block].insts.len()).sum::<usize>() <= LARGEST_LAVISH_LOOP {
+            found.blocks.iter().for_each(|&block| is_lavish[block] = true);
+        }
+    }
+    for (block, data) in function.blocks.iter() {
+        data.insts.iter().for_each(|&value| function.insts[value].compact = !is_lavish[block]);
     }
 }
 
@@ -62,4 +83,11 @@ fn mark_cold_blocks(function: &mut Function) {
 pub fn hot_blocks(function: &Function, cfg: &Cfg, loop_depths: &IdMap<Block, u32>) -> Vec<Block> {
     let is_hot = |&block: &Block| !function.blocks[block].cold && (!function.runs_once || loop_depths[block] > 0);
     if function.linkage.hot { cfg.order.iter().copied().filter(is_hot).collect() } else { Vec::new() }
+}
+
+/// Whether it is from neither a package nor the library, most of which any one program hardly runs.
+pub fn is_users_own(program: &Program, function: &Function) -> bool {
+    let is_foreign =
+        |path: &str| path.contains("node_modules/") || path.starts_with("node:") || path.starts_with("chad:");
+    program.source_at(function.first_offset()).is_none_or(|source| !is_foreign(&source.path))
 }

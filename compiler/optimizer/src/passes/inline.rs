@@ -40,7 +40,8 @@ pub fn run(program: &mut Program) {
             let Op::CallDirect(callee) = site.op() else { return };
             // A constructor mostly folds into the allocation of its instance.
             let constructs = site.function.as_constant(site.args()[2]).is_none();
-            let limit = if depths[site.home] > 0 || constructs { SMALL_IN_LOOP } else { SMALL };
+            let is_worth_more = (depths[site.home] > 0 || constructs) && !site.function.insts[site.value].compact;
+            let limit = if is_worth_more { SMALL_IN_LOOP } else { SMALL };
             if let Some((size, body)) = bodies.get(&callee).filter(|(size, _)| *size <= limit && grown + size <= GROWTH)
             {
                 grown += size;
@@ -64,6 +65,7 @@ fn splice(site: &mut Site, callee: FuncId, body: &Copier, inlinings: &mut IdMap<
     site.function.blocks[site.block].terminator = Terminator::Jump(Edge { target: entry, args: site.args() });
     let mut relocator =
         Relocator { call: site.function.insts[site.value].location, callee, inlinings, moved: FxHashMap::default() };
+    let compact = site.function.insts[site.value].compact;
     let mut blocks: Vec<Block> = copy.into_values().collect();
     blocks.sort();
     for block in blocks {
@@ -72,6 +74,7 @@ fn splice(site: &mut Site, callee: FuncId, body: &Copier, inlinings: &mut IdMap<
             data.terminator = Terminator::Jump(Edge { target: join, args: Args::from_slice(&[result]) });
         }
         for &value in &data.insts {
+            site.function.insts[value].compact |= compact;
             let location = &mut site.function.insts[value].location;
             location.inlined = Some(relocator.relocate(location.inlined));
         }

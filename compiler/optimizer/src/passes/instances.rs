@@ -11,14 +11,14 @@ use crate::analysis::program_types::Summaries;
 use crate::analysis::types::Type;
 use crate::edit::Aliases;
 
-pub fn run(program: &mut Program) {
-    let (summaries, layouts) = (Summaries::new(program), single_class_layouts(program));
+pub fn run(program: &mut Program, summaries: &Summaries) {
+    let layouts = single_class_layouts(program);
     for id in summaries.reached() {
         let function = &program.functions[id];
         if !function.body().any(|value| function.op(value) == Op::NewThis) {
             continue;
         }
-        let types = FunctionTypes::new(program, &summaries, id);
+        let types = FunctionTypes::new(program, summaries, id);
         let function = &mut program.functions[id];
         let undefined = function.undefined();
         let mut aliases = Aliases::new(function);

@@ -2,6 +2,7 @@
 
 pub mod builtins;
 pub mod calls;
+pub mod cases;
 pub mod coroutines;
 pub mod escape;
 pub mod expand;
@@ -12,5 +13,6 @@ pub mod instances;
 pub mod linkage;
 pub mod reach;
 pub mod select;
+pub mod shake;
 pub mod simplify;
 pub mod ssa;

@@ -17,12 +17,11 @@ const ENUMERABLE: [&str; 2] = ["console", "process"];
 /// The members of `console` that print their arguments and do nothing else.
 const PLAIN_PRINTERS: [&str; 5] = ["log", "info", "debug", "warn", "error"];
 
-pub fn run(program: &mut Program) {
-    let summaries = Summaries::new(program);
+pub fn run(program: &mut Program, summaries: &Summaries) {
     let mut scan = Scan::new(program);
     for id in summaries.reached() {
         let _blame = program.functions[id].blame();
-        let types = FunctionTypes::new(program, &summaries, id);
+        let types = FunctionTypes::new(program, summaries, id);
         scan.function(&program.functions[id], |value| types.of(value));
     }
     scan.reach.function_text = summaries

@@ -12,13 +12,12 @@ use crate::analysis::types::kinds::*;
 use crate::analysis::types::{MAX_INT, Type};
 use crate::passes::simplify::simplify;
 
-pub fn run(program: &mut Program) {
-    let summaries = Summaries::new(program);
+pub fn run(program: &mut Program, summaries: &Summaries) {
     let mut called_generically: IdMap<FuncId, bool> =
         summaries.functions.values().map(|summary| summary.escapes).collect();
     for id in summaries.reached() {
         let _blame = program.functions[id].blame();
-        let types = FunctionTypes::new(program, &summaries, id);
+        let types = FunctionTypes::new(program, summaries, id);
         let function = &mut program.functions[id];
         for call in function.body().filter(|&value| matches!(function.op(value), Op::Call { .. })) {
             types.of(function.args(call)[0]).closure.into_iter().for_each(|callee| called_generically[callee] = true);

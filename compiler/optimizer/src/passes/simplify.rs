@@ -1,7 +1,7 @@
 //! Clean-ups that need no types: constant branches, needless blocks and parameters, and dead code.
 
 use chad_abi::functions::Effect;
-use chad_ir::{Block, Cfg, Constant, Function, IdMap, Op, Program, Terminator, Test, Value};
+use chad_ir::{Block, BlockData, Cfg, Constant, Edge, Function, IdMap, Op, Program, Terminator, Test, Value};
 
 use crate::edit::{Aliases, retain_insts, take_only};
 use crate::passes::ssa::clear_unreachable;
@@ -15,6 +15,7 @@ pub fn simplify(function: &mut Function) {
     loop {
         decide_terminators(function);
         skip_empty_blocks(function);
+        thread_branches(function);
         let cfg = Cfg::new(function);
         clear_unreachable(function, &cfg);
         remove_trivial_params(function, &cfg);
@@ -66,6 +67,45 @@ fn skip_empty_blocks(function: &mut Function) {
                 };
                 function.blocks[block].terminator.edges_mut()[index] = onward.clone();
             }
+        }
+    }
+}
+
+/// Sends an edge that passes a known boolean past a block that only hands it on or branches on it, as the results of
+/// `&&`, `||` and inlined tests do. The branches beyond then keep what the first has shown about types.
+fn thread_branches(function: &mut Function) {
+    const LONGEST_CHAIN: usize = 8;
+    let is_junction = |data: &BlockData| data.params.len() == 1 && data.insts.is_empty();
+    if !function.blocks.values().skip(1).any(is_junction) {
+        return;
+    }
+    let uses = function.use_counts();
+    for block in function.blocks.keys() {
+        for index in 0..function.blocks[block].terminator.edges().len() {
+            let mut edge = function.blocks[block].terminator.edges()[index].clone();
+            let known = match (&edge.args[..], &function.blocks[block].terminator) {
+                (&[passed], &Terminator::Branch(condition, _)) if passed == condition => index == 0,
+                (&[passed], _) if let Some(Constant::Boolean(holds)) = function.as_constant(passed) => holds,
+                _ => continue,
+            };
+            let constant = function.constant(Constant::Boolean(known));
+            edge.args[0] = constant;
+            for _ in 0..LONGEST_CHAIN {
+                let next = &function.blocks[edge.target];
+                if !is_junction(next) || edge.args[0] != constant {
+                    break;
+                }
+                let param = next.params[0];
+                let onward = match &next.terminator {
+                    _ if next.terminator.uses().filter(|&used| used == param).count() != uses[param] as usize => break,
+                    Terminator::Jump(onward) => onward,
+                    Terminator::Branch(condition, edges) if *condition == param => &edges[usize::from(!known)],
+                    _ => break,
+                };
+                let args = onward.args.iter().map(|&arg| if arg == param { constant } else { arg }).collect();
+                edge = Edge { target: onward.target, args };
+            }
+            function.blocks[block].terminator.edges_mut()[index] = edge;
         }
     }
 }

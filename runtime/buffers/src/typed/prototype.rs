@@ -55,7 +55,7 @@ members! { TypedArrayPrototype:
     "toLocaleString" => Member::method(0, to_locale_string),
     always "toString" => Member::shared(&TO_STRING),
     [toStringTag] => Member::getter(to_string_tag),
-    [iterator] => Member::shared(&VALUES),
+    [iterator] => Member::shared(&VALUES).protected_by(Protector::ARRAY_ITERATION),
 }
 
 #[inline]

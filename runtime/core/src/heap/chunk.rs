@@ -97,6 +97,12 @@ impl Block {
         None
     }
 
+    /// About how many runs of free cells lie between the old ones.
+    pub fn gap_count(self, cell_size: usize) -> usize {
+        let gaps = |&word: &u64| (word & !word.unbounded_shl((cell_size / GRANULE) as u32)).count_ones() as usize;
+        self.marks().iter().filter(|&&word| word != 0).map(gaps).sum()
+    }
+
     pub fn marked_count(self) -> usize {
         self.marks().iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum()
     }

@@ -28,7 +28,9 @@ pub fn pin(value: Value) {
 pub fn trace(tracer: &mut Tracer) {
     let roots = ROOTS.get();
     tracer.visit(Value::from_bits(STATE.get().exception));
-    tracer.visit_all(slice_or_empty(program().globals.cast(), program().global_count));
+    for &global in slice_or_empty(program().globals, program().global_count) {
+        tracer.visit_all(slice_or_empty(global.cast(), 1));
+    }
     tracer.visit_all(&roots.pinned[if tracer.major { 0 } else { roots.old_pinned }..]);
     roots.old_pinned = roots.pinned.len();
     roots.statics.iter().for_each(|root| tracer.visit(root.get()));

@@ -28,6 +28,9 @@ const MEDIUM_INDICES: [u8; MAX_SMALL / GRANULE + 1] = {
 };
 /// The most blocks that one cell takes in a shared chunk.
 const MAX_RUN: usize = BLOCKS - 1;
+/// A block with more gaps than this is slow to allocate from, so it is left alone while such blocks waste little.
+const MAX_GAPS: usize = 20;
+const MAX_FRAGMENTED_FREE: usize = 4 << 20;
 const MAX_SPARE: usize = 48 << 20;
 /// An object at an address that is never mapped, and a header of no kind.
 const POISON: u64 = 0xFFFF_FFDE_ADDE_ADDE;
@@ -41,6 +44,9 @@ pub struct Space {
     current: [Option<Block>; CLASSES],
     /// By class: blocks with both old and free cells.
     recyclable: [Vec<Block>; CLASSES],
+    /// Those of them with many gaps, and their free bytes.
+    fragmented: [Vec<Block>; CLASSES],
+    fragmented_free: usize,
     /// Blocks allocated from since the last collection, and how many old cells each had before.
     young: Vec<(Block, usize)>,
     /// The cells with mappings of their own that have survived a collection.
@@ -55,6 +61,8 @@ pub static SPACE: Local<Space> = Local::new(Space {
     medium_regions: [Region { cursor: 0, limit: 0 }; MEDIUM_SIZES.len()],
     current: [None; CLASSES],
     recyclable: [const { Vec::new() }; CLASSES],
+    fragmented: [const { Vec::new() }; CLASSES],
+    fragmented_free: 0,
     young: Vec::new(),
     old_huge: Vec::new(),
     spare_huge: Vec::new(),
@@ -154,7 +162,7 @@ impl Space {
                     return Some(Region { cursor: block.0 + start, limit: block.0 + end });
                 }
             }
-            let block = match self.recyclable[class].pop() {
+            let block = match self.recyclable[class].pop().or_else(|| self.take_fragmented(class, size)) {
                 Some(block) => block,
                 None => {
                     let block = self.take_blocks(1)?;
@@ -167,6 +175,12 @@ impl Space {
             self.current[class] = Some(block);
             *self.region(class) = Region { cursor: 0, limit: 0 };
         }
+    }
+
+    fn take_fragmented(&mut self, class: usize, size: usize) -> Option<Block> {
+        let block = self.fragmented[class].pop_if(|_| self.fragmented_free > MAX_FRAGMENTED_FREE)?;
+        self.fragmented_free -= BLOCK_SIZE - block.marked_count() * size;
+        Some(block)
     }
 
     /// The first fit in a fixed order, so that each cycle reuses the memory that the last one left in the cache.
@@ -263,7 +277,8 @@ impl Space {
 
     /// After a major collection. Returns the bytes that live.
     pub fn sweep_all(&mut self) -> usize {
-        self.recyclable.iter_mut().for_each(Vec::clear);
+        self.recyclable.iter_mut().chain(&mut self.fragmented).for_each(Vec::clear);
+        self.fragmented_free = 0;
         let mut huge = std::mem::take(&mut self.old_huge);
         huge.extend(self.young.drain(..).map(|(block, _)| block).filter(|block| block.chunk().huge != 0));
         let mut live: usize = huge.into_iter().map(|block| self.sweep(block, 0)).sum();
@@ -301,7 +316,10 @@ impl Space {
             }
         } else if record.reciprocal != 0 && (count + 1) * size <= BLOCK_SIZE && count * size <= BLOCK_SIZE / 4 * 3 {
             // A fuller block would cost more in short runs than its free cells are worth.
-            self.recyclable[usize::from(record.class)].push(block);
+            let is_fragmented = count > MAX_GAPS && block.gap_count(size) > MAX_GAPS;
+            self.fragmented_free += if is_fragmented { BLOCK_SIZE - count * size } else { 0 };
+            let lists = if is_fragmented { &mut self.fragmented } else { &mut self.recyclable };
+            lists[usize::from(record.class)].push(block);
         }
         count * size
     }

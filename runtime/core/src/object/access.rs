@@ -79,6 +79,10 @@ impl Value {
                 object.plain_slot(Key(key), Attributes::NONE).map(|slot| *slot.place)
             }
             (Some(object), None) => key.as_u32().and_then(|index| object.own_element(index)),
+            (None, None) => {
+                let unit = self.as_string().zip(key.as_u32()).and_then(|(text, index)| text.unit_at(index as usize));
+                unit.map(|unit| JsString::from_unit(unit).into())
+            }
             _ => None,
         };
         found.map_or_else(|| self.get_keyed_slow(key), Ok)

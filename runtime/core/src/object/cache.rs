@@ -4,35 +4,34 @@
 //! removes, moves or reconfigures a key in one of those clears every cache of that key.
 #![allow(unsafe_code)]
 
-use chad_abi::cell::Header;
+use chad_abi::cell::{Header, shape as fixed};
 use chad_abi::program::{CacheEntry, PropertyCache};
 
 use super::named::{Origin, Slots};
 use super::property::{AccessorPair, Slot, store};
 use super::shape;
 use crate::raw::{Local, Ptr, WordMap, word_map};
-use crate::{Array, Attributes, JsResult, Key, Object, Protector, StaticKey, Value, key, kind};
+use crate::{Array, Attributes, JsResult, Key, Object, Protector, StaticKey, Value, key, kind, owners};
 
-/// In `CacheEntry::shape`: generated code must not act on the entry.
-const RUNTIME_ONLY: u32 = 1 << 31;
+const SPECIAL: u32 = CacheEntry::SPECIAL;
 const MAX_ENTRIES: usize = 256;
 /// How many misses make a dictionary object worth a shape of its own.
 const MISSES_BEFORE_UNIQUE: u32 = 16;
 
-// `detail` in reads. The first two are the ABI's. `offset` counts from the place that the name gives.
+// `detail` in reads. `offset` counts from the place that the name gives.
 const AT_ADDRESS: u32 = 0;
 const IN_OBJECT: u32 = u32::MAX;
 const IN_OVERFLOW: u32 = 1;
-const GETTER_AT_ADDRESS: u32 = 2;
+const GETTER_AT_ADDRESS: u32 = CacheEntry::GETTER_AT_ADDRESS;
 const GETTER_IN_OBJECT: u32 = 3;
 const GETTER_IN_OVERFLOW: u32 = 4;
 const ARRAY_LENGTH: u32 = 5;
 
 // The low bits of `offset` in writes that are the runtime's.
-const WRITE_MODE: usize = 7;
+const WRITE_MODE: usize = CacheEntry::WRITE_MODE;
 const WRITE_OVERFLOW: usize = 0;
 const WRITE_ENTRY: usize = 1;
-const CALL_SETTER: usize = 2;
+const CALL_SETTER: usize = CacheEntry::CALL_SETTER;
 
 const VACANT: CacheEntry = CacheEntry { shape: 0, detail: 0, offset: 0 };
 static NO_ENTRIES: CacheEntry = VACANT;
@@ -58,6 +57,10 @@ static REGISTRY: Local<Registry> = Local::new(Registry { caches: Vec::new(), by_
 
 /// Counts the changes to watched dictionaries. It is never zero.
 static EPOCH: Local<u64> = Local::new(1);
+
+pub fn epoch() -> u64 {
+    *EPOCH.get()
+}
 
 impl Object {
     /// Adds a property as it was last added to an object of this shape, if `assigns` cannot matter to that.
@@ -100,10 +103,10 @@ pub fn forget_everything() {
 }
 
 pub fn forget_freed_shapes() {
-    let is_freed = |id: u32| id >= chad_abi::cell::shape::FIRST_DYNAMIC && shape::existing(id).is_none();
+    let is_freed = |id: u32| id >= fixed::FIRST_DYNAMIC && shape::existing(id).is_none();
     for registered in &REGISTRY.get().caches {
         for entry in registered.cache.entries() {
-            if is_freed(entry.shape & !RUNTIME_ONLY) || registered.is_write && is_freed(entry.detail) {
+            if is_freed(entry.shape & !SPECIAL) || registered.is_write && is_freed(entry.detail) {
                 *entry = VACANT;
             }
         }
@@ -133,7 +136,7 @@ impl Cache {
             registry.caches.push(Registered { cache: self, is_write, next });
             (self.edit().entries, self.edit().mask) = (Box::into_raw(Box::new([VACANT])).cast(), 0);
         }
-        let collides = |old: CacheEntry| old.shape != 0 && (old.shape ^ entry.shape) & !RUNTIME_ONLY != 0;
+        let collides = |old: CacheEntry| old.shape != 0 && (old.shape ^ entry.shape) & !SPECIAL != 0;
         while collides(self.entry(entry.shape)) && self.entries().len() < MAX_ENTRIES {
             // SAFETY: the entries of a registered cache are a boxed slice, and nothing else points at them.
             let old = unsafe { Box::<[CacheEntry]>::from_raw(self.entries()) };
@@ -156,9 +159,14 @@ impl Cache {
 
     #[inline(never)]
     fn get_from_primitive(self, base: Value) -> JsResult {
+        let known = self.entry(fixed::STRING);
+        if base.is_string() && known.shape == fixed::STRING {
+            return Ok(*Ptr::at(known.offset));
+        }
         let key = self.property_key();
         match (base.as_string(), base.primitive_prototype()) {
             (Some(string), _) if key == key::LENGTH.key() => Ok(string.len().into()),
+            (Some(_), Some(prototype)) if self.learn_address(fixed::STRING, prototype.get()) => self.get(base),
             (_, Some(prototype)) => self.read(prototype.get(), base),
             (_, None) => Err(super::refusal::nullish_read(base, key.0)),
         }
@@ -172,7 +180,7 @@ impl Cache {
         if entry.shape == id {
             return Ok(at(object.0.address() & entry.detail as i32 as usize));
         }
-        if entry.shape != id | RUNTIME_ONLY {
+        if entry.shape != id | SPECIAL {
             return self.read_missed(object, receiver);
         }
         let pair = match entry.detail {
@@ -185,19 +193,33 @@ impl Cache {
         AccessorPair::read(pair, receiver)
     }
 
-    /// The value, if the cache knows of a data property at a fixed address.
+    /// Notes, under a shape that stands for `holder`, where its own data property is. Returns whether it has one.
+    fn learn_address(self, shape: u32, holder: Object) -> bool {
+        holder.watch();
+        let slot = holder.named_slot(self.property_key()).filter(|slot| !slot.is_accessor());
+        slot.map(|slot| self.fill(CacheEntry { shape, detail: AT_ADDRESS, offset: slot.place.address() }, false))
+            .is_some()
+    }
+
+    /// Reads a global variable, through a cache that is used for nothing else. `None` if there is none.
     #[inline(always)]
-    pub fn peek_present(self, object: Object) -> Option<Value> {
-        let entry = self.entry(object.shape_id());
-        let is_present = entry.detail == AT_ADDRESS && entry.offset != &raw const MISSING as usize;
-        (entry.shape == object.shape_id() && is_present).then(|| *Ptr::at(entry.offset))
+    pub fn get_global(self) -> JsResult<Option<Value>> {
+        let entry = self.entry(0);
+        if entry.shape == CacheEntry::GLOBAL { Ok(Some(*Ptr::at(entry.offset))) } else { self.global_missed() }
+    }
+
+    #[inline(never)]
+    fn global_missed(self) -> JsResult<Option<Value>> {
+        let (global, key) = (owners::GLOBAL.get(), self.property_key());
+        self.learn_address(CacheEntry::GLOBAL, global);
+        global.has_property(key)?.then(|| global.get(key)).transpose()
     }
 
     #[inline(never)]
     fn read_missed(self, object: Object, receiver: Value) -> JsResult {
         let key = self.property_key();
         if let Some((detail, offset)) = plan_read(object, key) {
-            let flag = if matches!(detail, AT_ADDRESS | IN_OBJECT) { 0 } else { RUNTIME_ONLY };
+            let flag = if matches!(detail, AT_ADDRESS | IN_OBJECT) { 0 } else { SPECIAL };
             self.fill(CacheEntry { shape: object.shape_id() | flag, detail, offset }, false);
         }
         object.get_with_receiver(key, receiver)
@@ -213,7 +235,7 @@ impl Cache {
             store(object.0, Ptr::at(object.0.address() + entry.offset), value);
             return Some(Ok(()));
         }
-        if entry.shape != id | RUNTIME_ONLY {
+        if entry.shape != id | SPECIAL {
             return None;
         }
         let place = entry.offset & !WRITE_MODE;
@@ -273,9 +295,9 @@ impl Cache {
         }
         let learn = |before: u32, slot: Slot| {
             let (flag, offset) = match slot.holder.kind {
-                _ if slot.is_accessor() => (RUNTIME_ONLY, slot.place.address() | CALL_SETTER),
-                kind::DICTIONARY => (RUNTIME_ONLY, slot.place.address() | WRITE_ENTRY),
-                kind::SLOTS => (RUNTIME_ONLY, (slot.place.address() - slot.holder.address()) | WRITE_OVERFLOW),
+                _ if slot.is_accessor() => (SPECIAL, slot.place.address() | CALL_SETTER),
+                kind::DICTIONARY => (SPECIAL, slot.place.address() | WRITE_ENTRY),
+                kind::SLOTS => (SPECIAL, (slot.place.address() - slot.holder.address()) | WRITE_OVERFLOW),
                 _ => (0, slot.place.address() - slot.holder.address()),
             };
             self.fill(CacheEntry { shape: before | flag, detail: object.shape_id(), offset }, true);

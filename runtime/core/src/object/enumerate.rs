@@ -1,7 +1,7 @@
 //! Listing and copying own properties.
 
 use super::indexed::Elements;
-use super::shape;
+use super::{cache, shape};
 use crate::raw::keep_alive;
 use crate::{Array, Attributes, Dense, JsResult, Key, List, Object, Value, check_stack, key, kind};
 
@@ -80,6 +80,29 @@ impl Object {
     #[inline]
     fn has_only_fields(self) -> bool {
         self.is_ordinary() && self.dictionary().is_none() && matches!(self.elements(), Elements::None)
+    }
+
+    /// Appends the keys of `for`-`in` to the array that `start` makes, where the shape alone gives them.
+    #[inline(always)]
+    pub fn list_if_nothing_is_inherited(self, start: impl FnOnce(usize) -> Dense) -> Option<Dense> {
+        let is_listed = |key: Key, attributes: Attributes| attributes.has(Attributes::ENUMERABLE) && !key.is_symbol();
+        if !self.has_only_fields() {
+            return None;
+        }
+        let was_checked = self.shape().inherits_no_key_in == cache::epoch();
+        for prototype in std::iter::successors(self.prototype(), |object| object.prototype()) {
+            if !prototype.is_ordinary()
+                || !matches!(prototype.elements(), Elements::None)
+                || !was_checked && prototype.watch().entries().any(|entry| is_listed(entry.key, entry.attributes))
+            {
+                return None;
+            }
+        }
+        self.shape().edit().inherits_no_key_in = cache::epoch();
+        let keys = start(self.shape().count.into());
+        let fields = shape::fields(self.shape_id()).iter();
+        fields.filter(|field| is_listed(field.key, field.attributes)).for_each(|field| keys.push(field.key.0));
+        Some(keys)
     }
 
     /// An array with what `make` gives for each of the entries, if they are all named data properties and so can be

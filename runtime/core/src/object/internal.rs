@@ -98,7 +98,16 @@ impl Object {
         chain.find_map(|object| object.ordinary_get_own_property(key))?.value()
     }
 
+    #[inline]
     pub fn has_own_property(self, key: Key) -> JsResult<bool> {
+        if self.is_ordinary() && key.as_index().is_none() && self.dictionary().is_none() {
+            return Ok(shape::find(self.shape_id(), key).is_some());
+        }
+        self.look_for_own(key)
+    }
+
+    #[inline(never)]
+    fn look_for_own(self, key: Key) -> JsResult<bool> {
         Ok(if self.intercepts(key) { self.get_own_property(key)?.is_some() } else { self.slot(key).is_some() })
     }
 

@@ -199,7 +199,7 @@ impl Object {
         }
         // On a built-in, these may shadow or add to what fast paths expect to find.
         if dictionary.has_flag(BUILTIN) {
-            if key == key!("return") {
+            if key == key!("return") || symbols::iterator.is_symbol(key) {
                 Protector::ARRAY_ITERATION.and(Protector::COLLECTIONS).invalidate();
             } else if key == key::LENGTH.key() {
                 Protector::TYPED_ARRAY_LENGTH.invalidate();

@@ -2,7 +2,9 @@
 
 use std::ops::BitOr;
 
-use chad_abi::cell::Header;
+use std::mem::offset_of;
+
+use chad_abi::cell::{Accessors, Header};
 
 use crate::raw::{Ptr, header};
 use crate::{JsResult, Key, Object, Protector, Value, heap, key, kind, type_error};
@@ -67,7 +69,7 @@ pub struct Property {
     pub attributes: Attributes,
 }
 
-/// A getter and a setter, which never change. The collector takes it for a scope.
+/// `chad_abi::cell::Accessors`, with values for words.
 #[repr(C)]
 pub(crate) struct AccessorPair {
     header: Header,
@@ -75,6 +77,11 @@ pub(crate) struct AccessorPair {
     pub set: Value,
     padding: Value,
 }
+
+const _: () = assert!(
+    offset_of!(AccessorPair, get) == offset_of!(Accessors, get)
+        && offset_of!(AccessorPair, set) == offset_of!(Accessors, set)
+);
 
 impl AccessorPair {
     pub fn boxed(get: Value, set: Value) -> Value {

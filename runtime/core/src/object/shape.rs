@@ -44,6 +44,8 @@ pub struct Shape {
     last_child: u32,
     /// While the caches' epoch is this, no prototype has the key, so an assignment adds it.
     pub assignable_in: u64,
+    /// While it is this, no prototype has an enumerable name.
+    pub inherits_no_key_in: u64,
     /// All the properties in order, once something has listed them.
     fields: Option<Box<[Field]>>,
 }
@@ -102,6 +104,7 @@ impl Shape {
             children,
             last_child,
             assignable_in: 0,
+            inherits_no_key_in: 0,
             fields,
         }
     }

@@ -26,6 +26,8 @@ struct Atoms {
 }
 
 static ATOMS: Local<Atoms> = Local::new(Atoms { buckets: Vec::new(), count: 0, young: Vec::new() });
+#[allow(unsafe_code)]
+#[unsafe(export_name = "cs_singles")]
 static SINGLES: Local<[Option<JsString>; 256]> = Local::new([None; 256]);
 
 /// The atom of one Latin-1 unit.
@@ -81,6 +83,11 @@ impl JsString {
     #[inline(always)]
     pub fn intern(self) -> Self {
         if self.is_atom() { self } else { self.intern_slow() }
+    }
+
+    /// The atom with this text, if there is one.
+    pub(crate) fn find_atom(self) -> Option<Self> {
+        find(self.units(), self.hash())
     }
 
     #[inline(never)]

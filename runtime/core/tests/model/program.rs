@@ -21,7 +21,7 @@ static NO_ATOMS: usize = 0;
 #[unsafe(export_name = "cs_program")]
 static PROGRAM: Shared = Shared(Program {
     main,
-    globals: null_mut(),
+    globals: std::ptr::null(),
     global_count: 0,
     atoms: (&raw const NO_ATOMS).cast(),
     atom_mask: 0,

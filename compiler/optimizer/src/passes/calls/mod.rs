@@ -13,11 +13,11 @@ use crate::analysis::layouts::{class_parents, predict_instances, this_values};
 use crate::analysis::program_types::Summaries;
 use crate::analysis::transfer::kinds_of;
 use crate::analysis::types::Type;
-use crate::analysis::types::kinds::{ARRAY, STRING};
+use crate::analysis::types::kinds::{ARRAY, OTHER_OBJECT, STRING};
 use crate::edit::{Site, rewrite};
 use crate::passes::builtins::{self, receiver, uses_without_hints};
 use crate::passes::fold::direct_arguments;
-use crate::passes::heat::hot_blocks;
+use crate::passes::heat::{hot_blocks, is_users_own};
 use crate::passes::simplify::simplify;
 use crate::passes::ssa::promote;
 
@@ -27,24 +27,32 @@ const MOST_TARGETS: usize = 3;
 const BUILTIN_NAMES: &str = "get set has delete clear keys values entries forEach map filter reduce find indexOf includes \
                              slice concat join push pop shift sort fill test exec then catch call toString log write next";
 
-pub fn run(program: &mut Program) {
-    let summaries = Summaries::new(program);
-    let parents = class_parents(program, &summaries);
+pub fn run(program: &mut Program, summaries: &Summaries) {
+    let parents = class_parents(program, summaries);
     predict_instances(program, &parents);
     let targets = Targets {
-        summaries: &summaries,
+        summaries,
         kinds: program.functions.values().map(|function| function.kind).collect(),
-        methods: methods_by_name(program, &summaries),
+        sources: program
+            .functions
+            .values()
+            .map(|function| Some(program.source_at(function.text.start)?.start))
+            .collect(),
+        is_own: program.functions.values().map(|function| is_users_own(program, function)).collect(),
+        methods: methods_by_name(program, summaries),
+        getters: accessors_by_name(program, Helper::DefineGetter),
+        setters: accessors_by_name(program, Helper::DefineSetter),
     };
     for id in summaries.reached().filter(|&id| program.functions[id].linkage.hot).collect::<Vec<FuncId>>() {
         let _blame = program.functions[id].blame();
-        let types = FunctionTypes::new(program, &summaries, id);
+        let types = FunctionTypes::new(program, summaries, id);
         let (function, strings) = (&mut program.functions[id], &program.strings);
         let blocks = hot_blocks(function, &types.cfg, &types.cfg.loop_depths());
         let mut caller = Caller {
             targets: &targets,
             strings,
             types: &types,
+            source: targets.sources[id],
             parent: parents.get(&id).copied(),
             plans: FxHashMap::default(),
         };
@@ -60,7 +68,27 @@ pub fn run(program: &mut Program) {
 struct Targets<'a> {
     summaries: &'a Summaries,
     kinds: IdMap<FuncId, FunctionKind>,
+    /// Where each function's source starts.
+    sources: IdMap<FuncId, Option<u32>>,
+    is_own: IdMap<FuncId, bool>,
     methods: FxHashMap<StrId, Vec<FuncId>>,
+    getters: FxHashMap<StrId, Vec<FuncId>>,
+    setters: FxHashMap<StrId, Vec<FuncId>>,
+}
+
+/// The accessors of classes. Those of literals, which are enumerable, are not where the fast path looks.
+fn accessors_by_name(program: &Program, definer: Helper) -> FxHashMap<StrId, Vec<FuncId>> {
+    let mut accessors: FxHashMap<StrId, Vec<FuncId>> = FxHashMap::default();
+    for function in program.functions.values() {
+        for value in function.body().filter(|&value| function.op(value) == Op::Helper(definer)) {
+            if let [Op::Const(Constant::String(name)), Op::Closure(id), Op::Const(Constant::Boolean(false))] =
+                [1, 2, 3].map(|position| function.op(function.args(value)[position]))
+            {
+                accessors.entry(name).or_default().push(id);
+            }
+        }
+    }
+    accessors
 }
 
 /// The closures that the program stores straight into a property, by the property's name.
@@ -98,6 +126,8 @@ enum Plan<'a> {
     Lookup(Method),
     Builtin(Method, Key),
     Guess(&'a [FuncId]),
+    /// A read or an assignment that may reach one of these accessors.
+    Accessor(Attempt, &'a [FuncId]),
     Construct {
         id: FuncId,
         proved: bool,
@@ -108,6 +138,7 @@ struct Caller<'a> {
     targets: &'a Targets<'a>,
     strings: &'a Strings,
     types: &'a FunctionTypes,
+    source: Option<u32>,
     parent: Option<FuncId>,
     plans: FxHashMap<Value, Plan<'a>>,
 }
@@ -121,9 +152,19 @@ impl<'a> Caller<'a> {
         {
             seen.insert(value);
             let args = function.args(value);
+            let is_compact = function.insts[value].compact;
             match function.op(value) {
+                Op::Construct { .. } | Op::Get(_) | Op::Set { .. } if is_compact => {}
                 Op::Construct { .. } => {
                     self.plans.extend(self.plan_construct(function, args[0], block).map(|plan| (value, plan)))
+                }
+                Op::Get(key @ Key::Name(name)) if self.types.at(args[0], block).may_be(OTHER_OBJECT) => {
+                    let found = self.accessors(&self.targets.getters, name, this.contains(&args[0]));
+                    self.plans.extend(found.map(|found| (value, Plan::Accessor(Attempt::LoadGetter(key), found))));
+                }
+                Op::Set { key: key @ Key::Name(name), .. } => {
+                    let found = self.accessors(&self.targets.setters, name, this.contains(&args[0]));
+                    self.plans.extend(found.map(|found| (value, Plan::Accessor(Attempt::LoadSetter(key), found))));
                 }
                 Op::Call { .. } if receiver(function, args[0]) == Some(args[1]) => {
                     let Op::Get(key @ Key::Name(name)) = function.op(args[0]) else { continue };
@@ -134,7 +175,9 @@ impl<'a> Caller<'a> {
                     if let Some(method) = builtin.filter(|_| !on_this && uses[args[0]] == 1 && seen.contains(&args[0]))
                     {
                         self.plans.extend([(args[0], Plan::Lookup(method)), (value, Plan::Builtin(method, key))]);
-                    } else if let Some(guesses) = self.guesses(name, on_this).filter(|_| !base.is(ARRAY | STRING)) {
+                    } else if let Some(guesses) =
+                        self.guesses(name, on_this).filter(|_| !is_compact && !base.is(ARRAY | STRING))
+                    {
                         self.plans.insert(value, Plan::Guess(guesses));
                     }
                 }
@@ -168,6 +211,34 @@ impl<'a> Caller<'a> {
         (is_likely && all_direct && found.len() <= MOST_TARGETS).then_some(found)
     }
 
+    /// The accessors that are worth a test, which code that has none of its own by that name does not pay for.
+    fn accessors(&self, all: &'a FxHashMap<StrId, Vec<FuncId>>, name: StrId, on_this: bool) -> Option<&'a [FuncId]> {
+        let found = all.get(&name).filter(|found| found.len() <= MOST_TARGETS)?;
+        let is_near = found.iter().any(|&id| self.targets.sources[id] == self.source);
+        let is_likely = on_this && is_near
+            || !self.strings.is(name, "length") && (is_near || found.iter().all(|&id| self.targets.is_own[id]));
+        (is_likely && found.iter().all(|&id| self.targets.summaries.can_call_directly(id))).then_some(found)
+    }
+
+    /// Where there is no such accessor, the access goes on as it was, and gets fast paths of its own.
+    fn access(&self, site: &mut Site, attempt: Attempt, guesses: &[FuncId]) {
+        let (args, undefined, plain) = (site.args(), site.constant(Constant::Undefined), site.warm_block());
+        let accessor = site.attempt_or(attempt, &args[..1], plain);
+        for (position, &id) in guesses.iter().enumerate() {
+            let next = if position + 1 == guesses.len() { plain } else { site.warm_block() };
+            let callee = site.attempt_or(Attempt::ClosureOf(id), &[accessor], next);
+            let count = self.targets.summaries.functions[id].params.len();
+            let result = site.emit(
+                Op::CallDirect(id),
+                &direct_arguments([callee, args[0], undefined], &args[1..], undefined, count),
+            );
+            site.finish(if args.len() == 1 { result } else { undefined });
+            site.block = next;
+        }
+        let result = site.emit_original();
+        site.finish(result);
+    }
+
     fn replace(&self, site: &mut Site) {
         match self.plans.get(&site.value) {
             None => {}
@@ -187,6 +258,7 @@ impl<'a> Caller<'a> {
                     site.block = next;
                 }
             }
+            Some(&Plan::Accessor(attempt, guesses)) => self.access(site, attempt, guesses),
             Some(&Plan::Construct { id, proved }) => self.construct(site, id, proved),
         }
     }

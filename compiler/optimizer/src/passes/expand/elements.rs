@@ -68,7 +68,16 @@ impl Expander<'_> {
 
     pub(super) fn step_iterator(&mut self, site: &mut Site) {
         let args = site.args();
-        if !self.may_iterate_array(site, args[0]) || !self.type_of(site, args[1]).is(INT) {
+        if !self.type_of(site, args[1]).is(INT) {
+            return;
+        }
+        if let Guess::Is(container @ (Container::String | Container::Typed(_))) = self.guess(site, args[0]) {
+            let element = site.attempt(Attempt::LoadElement(container), &args);
+            let element =
+                if container == Container::String { site.emit(Op::StringFromUnit, &[element]) } else { element };
+            return site.finish(element);
+        }
+        if !self.may_iterate_array(site, args[0]) {
             return;
         }
         let length = site.attempt(Attempt::IteratedLength, &args[..1]);

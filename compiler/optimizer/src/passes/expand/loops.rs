@@ -12,9 +12,11 @@ use crate::passes::ssa::promote;
 
 /// In instructions, before fast paths are added.
 const LARGEST_LOOP: usize = 300;
+/// In a package, in blocks. A loop with more is rarely arithmetic, and its copies cost more to build than they save.
+const MOST_BRANCHING: usize = 24;
 
 /// The loops that are worth it: small ones that can go round without a call or an inner loop.
-pub fn choose(function: &Function, cfg: &Cfg) -> Vec<Loop> {
+pub fn choose(function: &Function, cfg: &Cfg, is_users_own: bool) -> Vec<Loop> {
     let mut loops = cfg.loops();
     loops.retain(|found| {
         let ops = |block: Block| function.blocks[block].insts.iter().map(|&value| function.op(value));
@@ -32,7 +34,9 @@ pub fn choose(function: &Function, cfg: &Cfg) -> Vec<Loop> {
             })
         };
         let size = |blocks: Vec<Block>| blocks.iter().map(|&block| function.blocks[block].insts.len()).sum::<usize>();
-        size(fast_blocks(function, cfg, found, |_| false)) <= LARGEST_LOOP
+        let fast = fast_blocks(function, cfg, found, |_| false);
+        (is_users_own || fast.len() <= MOST_BRANCHING)
+            && size(fast) <= LARGEST_LOOP
             && goes_round(function, found, &fast_blocks(function, cfg, found, calls))
     });
     loops

@@ -5,7 +5,8 @@ mod loops;
 mod numbers;
 mod properties;
 
-use chad_ir::{Block, FuncId, Hint, IdMap, Key, LayoutId, LayoutSetId, Op, Program, Strings, Value};
+use chad_abi::helpers::Helper;
+use chad_ir::{Attempt, Block, FuncId, Function, Hint, IdMap, Key, LayoutId, LayoutSetId, Op, Program, Strings, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::function_types::FunctionTypes;
@@ -14,24 +15,33 @@ use crate::analysis::layouts::{LayoutIndex, this_values};
 use crate::analysis::program_types::Summaries;
 use crate::analysis::types::Type;
 use crate::edit::{Site, rewrite};
-use crate::passes::heat::hot_blocks;
+use crate::passes::heat::{hot_blocks, is_users_own};
 use crate::passes::simplify::simplify;
 
-pub fn run(program: &mut Program) {
-    let (summaries, hints, layouts) = (Summaries::new(program), Hints::new(program), LayoutIndex::new(program));
+/// In instructions: so little of the user's own code gets LLVM's full effort throughout.
+const SMALL_PROGRAM: usize = 4_000;
+/// In instructions, fast paths included: the largest function of a package that gets it.
+const LARGEST_TIGHT: usize = 600;
+
+pub fn run(program: &mut Program, summaries: &Summaries) {
+    let (hints, layouts) = (Hints::new(program), LayoutIndex::new(program));
     let capacities = properties::instance_capacities(program);
+    let own = program.functions.values().filter(|function| function.linkage.hot && is_users_own(program, function));
+    let is_small_program = own.map(Function::size).sum::<usize>() <= SMALL_PROGRAM;
     for id in summaries.reached().filter(|&id| program.functions[id].linkage.hot).collect::<Vec<FuncId>>() {
         let _blame = program.functions[id].blame();
-        let (types, hints) = (FunctionTypes::new(program, &summaries, id), hints.of_values(program, id));
+        let (types, hints) = (FunctionTypes::new(program, summaries, id), hints.of_values(program, id));
+        let is_own = is_users_own(program, &program.functions[id]);
         let function = &mut program.functions[id];
         let loop_depths = types.cfg.loop_depths();
         let blocks = hot_blocks(function, &types.cfg, &loop_depths);
-        let versioned = loops::choose(function, &types.cfg);
+        let versioned = loops::choose(function, &types.cfg, is_own);
         let mut expander = Expander {
             strings: &program.strings,
             layouts: &layouts,
             layout_sets: &mut program.layout_sets,
             capacities: &capacities,
+            is_own,
             own_capacity: capacities[id],
             types: &types,
             hints: &hints,
@@ -49,6 +59,9 @@ pub fn run(program: &mut Program) {
         rewrite(function, &blocks, |site| expander.expand(site));
         loops::version(function, &versioned.iter().map(|found| found.header).collect::<Vec<Block>>());
         simplify(function);
+        let repeats = !versioned.is_empty() || function.body().any(|value| function.op(value) == Op::CallDirect(id));
+        function.linkage.tight =
+            if is_own { is_small_program || repeats } else { repeats && function.size() <= LARGEST_TIGHT };
     }
 }
 
@@ -59,6 +72,8 @@ struct Expander<'a> {
     /// How many inline slots each constructor's instances get.
     capacities: &'a IdMap<FuncId, u32>,
     own_capacity: u32,
+    /// It is the user's own code.
+    is_own: bool,
     types: &'a FunctionTypes,
     hints: &'a IdMap<Value, Option<Hint>>,
     loop_depths: &'a IdMap<Block, u32>,
@@ -75,7 +90,20 @@ struct Expander<'a> {
 
 impl Expander<'_> {
     fn expand(&mut self, site: &mut Site) {
+        let is_access = matches!(site.op(), Op::Get(_) | Op::Set { .. } | Op::Define(_) | Op::GetGlobal { .. });
+        if is_access && site.function.insts[site.value].compact {
+            return;
+        }
         match site.op() {
+            Op::Compare(compare) if self.compares_with_letter(site, compare) => self.compare_letters(site, compare),
+            Op::GetGlobal { name, .. } => {
+                let value = site.attempt(Attempt::LoadGlobal(name), &[]);
+                site.finish(value);
+            }
+            Op::Helper(Helper::IsArray) => {
+                let answer = site.attempt(Attempt::IsArray, &site.args());
+                site.finish(answer);
+            }
             Op::Unary(_)
             | Op::Binary(_)
             | Op::Float(_)

@@ -61,6 +61,18 @@ impl Expander<'_> {
         site.finish(result);
     }
 
+    /// As in `letter >= "a"`.
+    pub(super) fn compares_with_letter(&self, site: &Site, compare: CompareOp) -> bool {
+        let is_letter = |&arg: &Value| matches!(site.function.as_constant(arg), Some(Constant::String(text)) if self.strings.units(text).len() == 1);
+        !matches!(compare, CompareOp::StrictEqual | CompareOp::LooseEqual) && site.args().iter().any(is_letter)
+    }
+
+    pub(super) fn compare_letters(&mut self, site: &mut Site, compare: CompareOp) {
+        let units: Vec<Value> = site.args().iter().map(|&arg| site.attempt(Attempt::SingleUnit, &[arg])).collect();
+        let result = site.emit(Op::CompareFloat(compare), &units);
+        site.finish(result);
+    }
+
     pub(super) fn string_conversion(&mut self, site: &mut Site) {
         let args = site.args();
         if self.type_of(site, args[0]).may_be(STRING) && self.hint(args[0]) == Some(plain(HintBase::String)) {

@@ -1,15 +1,18 @@
 //! Fast paths for named properties.
 
 use chad_abi::program::inline_capacity;
-use chad_ir::{Attempt, Barrier, Block, FuncId, Function, IdMap, Key, LayoutSetId, Op, Program, Value, Write};
+use chad_ir::{Attempt, Barrier, Block, FuncId, Function, IdMap, Key, LayoutSetId, Op, Program, StrId, Value, Write};
 use rustc_hash::FxHashMap;
 
 use super::Expander;
-use crate::analysis::types::kinds::{ARRAY, OBJECT};
+use crate::analysis::types::kinds::{ARRAY, OBJECT, STRING};
 use crate::edit::Site;
 
 /// How many of an object's other keys are used to tell layouts apart.
 const MOST_OTHER_KEYS: usize = 12;
+const STRING_METHODS: &str = "at charAt charCodeAt codePointAt endsWith includes indexOf lastIndexOf localeCompare match \
+    padEnd padStart repeat replace replaceAll search slice split startsWith substr substring toLowerCase toUpperCase trim \
+    trimEnd trimStart";
 
 pub fn instance_capacities(program: &Program) -> IdMap<FuncId, u32> {
     let key_count =
@@ -38,7 +41,16 @@ pub fn calls(op: Op) -> bool {
 impl Expander<'_> {
     pub(super) fn get(&mut self, site: &mut Site, key: Key) {
         let args = site.args();
-        if !self.type_of(site, args[0]).may_be(OBJECT) {
+        let base = self.type_of(site, args[0]);
+        let is_for_strings = |name: StrId| STRING_METHODS.split(' ').any(|method| self.strings.is(name, method));
+        if base.may_be(STRING)
+            && matches!(key, Key::Name(name) if is_for_strings(name))
+            && self.callees.contains(&site.value)
+        {
+            let method = site.attempt(Attempt::LoadMethod(key), &args);
+            return site.finish(method);
+        }
+        if !base.may_be(OBJECT) {
             return;
         }
         // Methods live on prototypes, which layouts do not describe.
@@ -46,14 +58,12 @@ impl Expander<'_> {
             && let Some(layouts) = self.layouts_for(site, key)
         {
             let wants_number = self.operands.contains(&site.value);
-            first_try(
-                site,
-                if wants_number {
-                    Attempt::LoadNumberField { key, layouts }
-                } else {
-                    Attempt::LoadField { key, layouts }
-                },
-            );
+            let load = if wants_number {
+                Attempt::LoadNumberField { key, layouts }
+            } else {
+                Attempt::LoadField { key, layouts }
+            };
+            first_try(site, load);
         }
         let value = site.attempt(Attempt::LoadCached(key), &args);
         site.finish(value);
@@ -64,7 +74,10 @@ impl Expander<'_> {
         if !self.unfinished.contains(&base) {
             if let Some(layouts) = self.layouts_for(site, key) {
                 first_try(site, Attempt::StoreField { key, layouts, barrier });
-            } else if self.loop_depths[site.home] > 0 && !matches!(site.function.op(base), Op::NewObject(_)) {
+            } else if self.is_own
+                && self.loop_depths[site.home] > 0
+                && !matches!(site.function.op(base), Op::NewObject(_))
+            {
                 // It leaves the shape alone, so checks of shapes can leave the loop.
                 first_try(site, Attempt::StoreCached { key, write: Write::Replace, barrier });
             }
@@ -86,7 +99,8 @@ impl Expander<'_> {
 
     fn layouts_for(&mut self, site: &Site, key: Key) -> Option<LayoutSetId> {
         let base = site.args()[0];
-        if self.type_of(site, base).is(ARRAY) {
+        // In a package a wrong guess is likelier, and the cache alone is half the code.
+        if !self.is_own || self.type_of(site, base).is(ARRAY) {
             return None;
         }
         // A key that is read only on some paths may belong to one member of a union.
