@@ -2,7 +2,7 @@
 
 use super::run;
 use crate::files;
-use crate::installation::{Installation, variable};
+use crate::installation::{Installation, Profile, variable};
 use anyhow::{Result, bail};
 use chad_target::{Os, Platform};
 use std::path::{Path, PathBuf};
@@ -69,7 +69,10 @@ impl Rust {
             }
         }
         cargo.env("RUSTC", self.root.join("bin/rustc")).env("RUSTC_BOOTSTRAP", "1");
-        cargo.env("CARGO_ENCODED_RUSTFLAGS", [&code_flags(platform), &self.path_flags(), flags].concat().join("\x1f"));
+        cargo.env(
+            "CARGO_ENCODED_RUSTFLAGS",
+            [&code_flags(installation, platform), &self.path_flags(), flags].concat().join("\x1f"),
+        );
         cargo.envs(platform.min_os_version.iter().map(|version| ("MACOSX_DEPLOYMENT_TARGET", version)));
         cargo.args(installation.offline.then_some("--offline")).stderr(Stdio::inherit());
         cargo
@@ -86,7 +89,9 @@ impl Rust {
     /// A sysroot holding the standard library for `platform`. It is built here, not taken from rustup, because it must
     /// have frame pointers and no unwinder.
     pub fn sysroot(&self, installation: &Installation, platform: &Platform) -> Result<PathBuf> {
-        let key = files::sha256(format!("{} {:?} {STD_MANIFEST}", self.version, code_flags(platform)).as_bytes());
+        let key = files::sha256(
+            format!("{} {:?} {STD_MANIFEST}", self.version, code_flags(installation, platform)).as_bytes(),
+        );
         let folder = installation.cache.join("std").join(format!("{}-{key:.12}", platform.name));
         files::cached_dir(folder, &format!("Rust's standard library for {}", platform.name), |stage| {
             let project = stage.join("project");
@@ -123,8 +128,12 @@ pub fn registry_folders() -> Vec<PathBuf> {
 }
 
 /// What the standard library and the runtime must agree on.
-fn code_flags(platform: &Platform) -> Vec<String> {
+fn code_flags(installation: &Installation, platform: &Platform) -> Vec<String> {
     let mut flags = vec!["-Cforce-frame-pointers=yes", "-Cforce-unwind-tables=no"];
+    if installation.identity.profile == Profile::Release {
+        // A panic is a fault of the runtime's. The means to describe one would be a tenth of a small program.
+        flags.extend(["-Zunstable-options", "-Cpanic=immediate-abort"]);
+    }
     if platform.os == Os::Linux {
         flags.push("-Crelocation-model=static");
     }
