@@ -5,7 +5,7 @@ use std::mem::offset_of;
 
 use chad_abi::cell::{self, SYMBOL_PRIVATE, gc, hash_units, header_word, kind, string_flags};
 use chad_abi::members::{
-    ALWAYS_MARK, GLOBAL_OWNER, MEMBER_PREFIX, OPTIONAL_DATES, OPTIONAL_INSPECT, OPTIONAL_OWNER,
+    ALWAYS_MARK, GLOBAL_OWNER, MEMBER_PREFIX, OPTIONAL_AWAIT, OPTIONAL_DATES, OPTIONAL_INSPECT, OPTIONAL_OWNER,
     OPTIONAL_UNICODE_PATTERNS, OWNER_PREFIX, TABLE_PREFIX,
 };
 use chad_abi::program::{self, CacheEntry, FunctionInfo, FunctionKind, Layout, PROGRAM_SYMBOL, PropertyCache};
@@ -251,18 +251,26 @@ impl<'c> Data<'_, 'c> {
 
     fn is_reachable(&self, owner: &str, name: &str) -> bool {
         let (reach, strings) = (&self.unit.program.reach, &self.unit.program.strings);
+        let is_named = |name: &str| strings.find(name).is_some_and(|name| reach.names.contains(&name));
         let unnamed = match owner {
             GLOBAL_OWNER => reach.any_global,
             OPTIONAL_OWNER if name.starts_with(OPTIONAL_INSPECT) => return reach.inspect,
             OPTIONAL_OWNER if name == OPTIONAL_UNICODE_PATTERNS => return reach.unicode_patterns,
             OPTIONAL_OWNER if name == OPTIONAL_DATES => return reach.dates,
+            OPTIONAL_OWNER if name == OPTIONAL_AWAIT => {
+                return is_named("Promise") || self.has_function_of(FunctionKind::Async);
+            }
             OPTIONAL_OWNER => false,
             // Only a function of its kind leads to each of these.
             "GeneratorPrototype" if !self.has_function_of(FunctionKind::Generator) => return false,
-            "AsyncGeneratorPrototype" if !self.has_function_of(FunctionKind::AsyncGenerator) => return false,
+            "AsyncGeneratorPrototype" | "AsyncIteratorPrototype"
+                if !self.has_function_of(FunctionKind::AsyncGenerator) =>
+            {
+                return false;
+            }
             _ => reach.any_member,
         };
-        unnamed || name.starts_with(ALWAYS_MARK) || strings.find(name).is_some_and(|name| reach.names.contains(&name))
+        unnamed || name.starts_with(ALWAYS_MARK) || is_named(name)
     }
 
     fn has_function_of(&self, kind: FunctionKind) -> bool {

@@ -11,7 +11,7 @@ use inkwell::{AtomicOrdering, FloatPredicate};
 use crate::emitter::{Float, Int, Odds, Pointer, built};
 use crate::function::Translator;
 use crate::heap::Memory;
-use crate::unit::Datum;
+use crate::symbols::Datum;
 use crate::values::Held;
 
 /// A word of the runtime's that is not zero while its own output buffer is known to be empty.

@@ -25,3 +25,5 @@ pub const OPTIONAL_INSPECT: &str = "inspect";
 pub const OPTIONAL_UNICODE_PATTERNS: &str = "unicodePatterns";
 /// The optional part that is the whole of `Date`, with time zones. Without it, `Date` has only `now`.
 pub const OPTIONAL_DATES: &str = "dates";
+/// The optional part that waits for a top-level `await`.
+pub const OPTIONAL_AWAIT: &str = "watchEvaluation";

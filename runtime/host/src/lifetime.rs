@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use chad_abi::members::OPTIONAL_AWAIT;
 use chad_core::*;
 use chad_tasks::{Promise, PromiseState, Shared, on_rejection, queue_microtask};
 
@@ -59,12 +60,21 @@ fn evaluate_modules() -> Option<Promise> {
     if let Err(thrown) = result {
         queue_microtask(failure(LOADER_TURNS - 1, thrown.catch()));
     } else if let Some(promise) = evaluation {
-        on_rejection(promise, failure(LOADER_TURNS, Value::UNDEFINED));
+        let watch = owners::OPTIONAL.find_member(OPTIONAL_AWAIT).unwrap_or_default();
+        event_loop::catch(watch.call(Value::UNDEFINED, &[promise.into()]));
     }
     // Node evaluates an ES module inside a microtask, so here the other microtasks come before `process.nextTick`.
     event_loop::drain_microtasks();
     event_loop::drain();
     evaluation
+}
+
+// Apart, so that a program with no promises links none of their code.
+members! { Optional:
+    "watchEvaluation" => Member::method(1, |args: &Args| {
+        Promise::from_value(args.at(0)).inspect(|&promise| on_rejection(promise, failure(LOADER_TURNS, Value::UNDEFINED)));
+        Ok(Value::UNDEFINED)
+    }),
 }
 
 /// A function that reports its argument, or else this error, after so many more microtasks.
