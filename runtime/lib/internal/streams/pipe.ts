@@ -9,14 +9,10 @@ interface Unpiping {
   hasUnpiped: boolean;
 }
 
-/** Nothing that is piped to them ends standard output and standard error. */
-export function isStandardOutput(stream: any): boolean {
-  return stream._isStdio === true || stream === process.stdout || stream === process.stderr;
-}
-
 export function pipe(source: Readable, destination: any, options: { end?: boolean } | undefined): void {
   const state = source._readableState;
-  const ends = options?.end !== false && !isStandardOutput(destination);
+  // Standard output and standard error outlive whatever is piped to them.
+  const ends = options?.end !== false && destination._isStdio !== true;
   let isDetached = false;
   let watchesDrain = false;
 

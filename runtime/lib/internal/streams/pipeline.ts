@@ -6,7 +6,6 @@ import { destroyAny } from "./destroy.ts";
 import { duplexFrom } from "./duplex-from.ts";
 import { alreadyDestroyed, combineErrors, invalidReturn, prematureClose } from "./errors.ts";
 import { finished } from "./finished.ts";
-import { isStandardOutput } from "./pipe.ts";
 import { Readable } from "./readable.ts";
 import {
   hasFinishedReading,
@@ -187,9 +186,7 @@ class Pipeline {
       if (!error || !isPremature(error) || !state?.ended || state.errored || state.errorEmitted) return onRead(error);
       source.once("end", onRead).once("error", onRead);
     });
-    if (ends && !(isStandardOutput(sink) && !sink._writableState)) {
-      return finished(sink, { readable: false, writable: true }, onWritten);
-    }
+    if (ends) return finished(sink, { readable: false, writable: true }, onWritten);
     onWritten();
     return nothing;
   }
