@@ -50,12 +50,12 @@ class Emitter {
     const found = events === undefined ? undefined : events[type];
     if (found === undefined) return false;
     if (typeof found === "function") {
-      const result = found.apply(this, args);
+      const result = invoke(found, this, args);
       if (result !== undefined && this[captures]) captureRejection(this, result, type, args);
       return true;
     }
     for (let index = 0, count = found.length; index < count; index++) {
-      const result = found[index].apply(this, args);
+      const result = invoke(found[index], this, args);
       if (result !== undefined && this[captures]) captureRejection(this, result, type, args);
     }
     return true;
@@ -150,6 +150,13 @@ class Emitter {
   }
 }
 
+/** `apply` copies its arguments, which most events can do without. */
+function invoke(listener: Listener, emitter: Emitter, args: unknown[]): unknown {
+  if (args.length === 1) return listener.call(emitter, args[0]);
+  if (args.length === 0) return listener.call(emitter);
+  return args.length === 2 ? listener.call(emitter, args[0], args[1]) : listener.apply(emitter, args);
+}
+
 function listOf(emitter: Emitter, type: EventName): Listener[] {
   const found = emitter._events?.[type];
   return found === undefined ? [] : typeof found === "function" ? [found] : found.slice();
@@ -211,7 +218,7 @@ function wrapOnce(emitter: Emitter, type: EventName, listener: Listener): Listen
     if (hasFired) return undefined;
     hasFired = true;
     emitter.removeListener(type, onceWrapper);
-    return listener.apply(emitter, args);
+    return invoke(listener, emitter, args);
   }
   onceWrapper.listener = listener;
   return onceWrapper;
