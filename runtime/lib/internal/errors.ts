@@ -13,7 +13,9 @@ function toString(this: Coded): string {
 export function withCode<E extends Error>(code: string, error: E): Coded<E> {
   const { name, message, stack } = error;
   const heading = message === "" ? name : `${name}: ${message}`;
-  if (stack?.startsWith(heading)) error.stack = `${name} [${code}]: ${message}${stack.slice(heading.length)}`;
+  if (typeof stack === "string" && stack.startsWith(heading)) {
+    error.stack = `${name} [${code}]: ${message}${stack.slice(heading.length)}`;
+  }
   Object.defineProperty(error, "toString", { value: toString, writable: true, configurable: true });
   return Object.assign(error, { code });
 }

@@ -160,8 +160,6 @@ class Pipeline {
       result.then(onValue, done);
     } else if (isAsyncIterable(result) || isWebReadable(result) || isWebTransform(result)) {
       feed(iterableOf(result), output, true, this.task());
-      // Nobody need read it, and the pipeline must not stall if nobody does.
-      process.nextTick(() => output.readableFlowing === null && output.resume());
     } else {
       throw invalidReturn("AsyncIterable or Promise", "destination", result);
     }
