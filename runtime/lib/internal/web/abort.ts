@@ -7,15 +7,13 @@ import { defineHandlers, EventTarget, fire } from "./event-target.ts";
 import { defineInterface, describe, INSPECT, INTERNAL, isObject, requireInternal } from "./idl.ts";
 import type { Inspect, InspectOptions } from "./idl.ts";
 import { LISTENERS_CHANGED, MAX_LISTENERS } from "./target-keys.ts";
+import { startTimer } from "./timers.ts";
 
 /** How sources hold a dependent: weakly unless it is listened to, or one long-lived signal would keep them all. */
 interface Link {
   weak: WeakRef<AbortSignal>;
   strong: AbortSignal | undefined;
 }
-
-/** Fake timers replace the function later. */
-const startTimer = setTimeout;
 
 export let isSignal: (value: unknown) => value is AbortSignal;
 let abortSignal: (signal: AbortSignal, reason: unknown) => void;

@@ -9,12 +9,11 @@ import type { Inspect, InspectOptions } from "./idl.ts";
 import { MessageEvent } from "./message-event.ts";
 import { Queue } from "./streams/common.ts";
 import { LISTENERS, LISTENERS_CHANGED } from "./target-keys.ts";
+import { startTimer, stopTimer } from "./timers.ts";
 
 type Listener = (value: any) => void;
 
-/** Fake timers replace the functions later. */
 const later = setImmediate;
-const [startTimer, stopTimer] = [setInterval, clearInterval];
 const LONGEST_DELAY = 2 ** 31 - 1;
 
 /** The ports of the message that is being copied. */
@@ -27,7 +26,7 @@ export class MessagePort extends EventTarget {
   #isStarted = false;
   #isClosed = false;
   #isScheduled = false;
-  /** A timer that never fires, and keeps the program alive. */
+  /** A timer that only keeps the program alive. */
   #keepAlive: NodeJS.Timeout | undefined;
   /** For the listeners that take a message's data, the listeners of events that call them. */
   readonly #adapters = new Map<string, WeakMap<Listener, Listener>>();
@@ -76,7 +75,7 @@ export class MessagePort extends EventTarget {
   }
 
   ref(): void {
-    if (!this.#isClosed) this.#keepAlive ??= startTimer(() => {}, LONGEST_DELAY);
+    if (!this.#isClosed) this.#keepAlive ??= startTimer(() => this.#keepAlive!.refresh(), LONGEST_DELAY);
   }
 
   unref(): void {

@@ -66,6 +66,13 @@ export class HeaderList {
   }
 }
 
+/** From the names and values that the parser gives. */
+export function headersOf(raw: string[]): HeaderList {
+  const headers = new HeaderList();
+  for (let index = 0; index < raw.length; index += 2) headers.append(raw[index].toLowerCase(), raw[index + 1]);
+  return headers;
+}
+
 function validName(name: unknown, operation: string): string {
   const text = `${name}`;
   if (isToken(text)) return text;

@@ -24,7 +24,7 @@ const DEFAULTS = {
   integrity: "",
   keepalive: false,
 };
-export type Settings = typeof DEFAULTS;
+type Settings = typeof DEFAULTS;
 
 export interface RequestState extends Message {
   url: URL;

@@ -1,0 +1,1 @@
+export { fetch as default } from "../internal/web/client/fetch.ts";
