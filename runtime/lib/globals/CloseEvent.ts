@@ -1,0 +1,1 @@
+export { CloseEvent as default } from "../internal/web/close-event.ts";
