@@ -25,6 +25,7 @@ use chad_math as _;
 use chad_number as _;
 use chad_objects as _;
 use chad_regexp as _;
+use chad_serve as _;
 use chad_sqlite as _;
 use chad_string as _;
 use chad_syntax as _;

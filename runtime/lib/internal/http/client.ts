@@ -1,6 +1,7 @@
 // `http.ClientRequest`.
 
 import { host, requireInteger } from "../arguments.ts";
+import { type Context, currentContext, enterContext } from "../async/context.ts";
 import { Buffer } from "../buffer/typed.ts";
 import { callable } from "../callable.ts";
 import { coded } from "../errors.ts";
@@ -52,6 +53,8 @@ class RequestMembers extends OutgoingMessage {
   declare maxHeaderSize: number | undefined;
   declare maxHeadersCount: number | null;
   declare joinDuplicateHeaders: boolean;
+  /** That of `AsyncLocalStorage`. A socket that is reused has another request's. */
+  declare _context: Context;
   /** Kept while it waits for the agent to have room. */
   declare _agentOptions: Options | undefined;
 
@@ -70,6 +73,7 @@ class RequestMembers extends OutgoingMessage {
     const keepError = (early: Error): unknown => (error ??= early);
     socket?.on("error", keepError);
     process.nextTick(() => {
+      enterContext(this._context);
       if (!socket || error || this.destroyed) return giveUp(this, socket, error);
       socket.removeListener("error", keepError);
       void new Exchange(this, socket);
@@ -197,6 +201,7 @@ export const ClientRequest = callable(RequestMembers, function ClientRequest(thi
   validateHeaderName(method, "Method");
   this.method = method.toUpperCase();
   this.useChunkedEncodingByDefault = !METHODS_WITHOUT_BODY.includes(this.method);
+  this._context = currentContext();
   this.socketPath = options.socketPath;
   this.timeout = options.timeout === undefined ? undefined : requireDuration(options.timeout, "timeout");
   this.maxHeaderSize = options.maxHeaderSize && requireInteger(options.maxHeaderSize, "maxHeaderSize", 0, Number.MAX_SAFE_INTEGER);

@@ -1,5 +1,6 @@
 // A client's request from when it has a socket until it gives that up: reading the response.
 
+import { runInContext } from "../async/context.ts";
 import { connectionReset } from "../net/options.ts";
 import { NO_BYTES } from "../net/socket.ts";
 import type { ClientRequest } from "./client.ts";
@@ -21,13 +22,14 @@ export class Exchange {
     this.request = request;
     this.socket = socket;
     this.parser = new MessageParser(true, request.maxHeaderSize || undefined, NO_BYTES);
+    const inContext = (action: (value: any) => void) => (value: unknown) => runInContext(request._context, action, this, [value]);
     this.listeners = [
-      ["error", (error) => this.fail(error)],
-      ["end", () => this.end()],
-      ["close", () => this.close()],
-      ["drain", () => announceDrain(request)],
-      ["timeout", () => this.timeOut()],
-      ["data", (chunk) => this.receive(chunk)],
+      ["error", inContext(this.fail)],
+      ["end", inContext(this.end)],
+      ["close", inContext(this.close)],
+      ["drain", inContext(() => announceDrain(request))],
+      ["timeout", inContext(this.timeOut)],
+      ["data", inContext(this.receive)],
     ];
     socket._httpMessage = request;
     socket.parser = request.parser = this.parser;

@@ -1,5 +1,6 @@
 // Outgoing connections, with no use of `node:stream`.
 
+import { carryContext } from "../async/context.ts";
 import { io, systemError } from "./binding.ts";
 import { isIP } from "./ip.ts";
 import { type HostAddress, lookUp } from "./lookup.ts";
@@ -32,7 +33,7 @@ export function connectAddress(host: string, port: number | undefined, options: 
     if (status < 0) stream?.close();
     done(status < 0 ? systemError(status, "connect", host, port) : null, stream!);
   };
-  if (stream) stream.awaitConnection(finish);
+  if (stream) stream.awaitConnection(carryContext(finish));
   else process.nextTick(finish, fd);
   return () => {
     if (!isOver) stream?.close();

@@ -1,5 +1,6 @@
 // Host names, resolved on another thread.
 
+import { carryContext } from "../async/context.ts";
 import { io } from "./binding.ts";
 import { isIP } from "./ip.ts";
 
@@ -19,14 +20,10 @@ export function lookUp(
   hints: number,
   done: (error: Error | null, addresses: HostAddress[]) => void,
 ): void {
+  const answer = carryContext(done);
   io.lookUpHost(hostname, family, hints, (code, errno, texts) => {
-    if (code === undefined && texts.length > 0) {
-      done(
-        null,
-        texts.map((address) => ({ address, family: isIP(address) })),
-      );
-    } else {
-      done(lookupError(code ?? "ENOTFOUND", errno || -3007, "getaddrinfo", hostname), []);
-    }
+    const addresses = texts?.map((address) => ({ address, family: isIP(address) })) ?? [];
+    if (addresses.length > 0) answer(null, addresses);
+    else answer(lookupError(code ?? "ENOTFOUND", errno || -3007, "getaddrinfo", hostname), []);
   });
 }

@@ -1,6 +1,7 @@
 // `net.Socket`: a duplex stream over a channel.
 
 import { requireInteger } from "../arguments.ts";
+import { carryContext } from "../async/context.ts";
 import { Buffer } from "../buffer/typed.ts";
 import { callable } from "../callable.ts";
 import { coded } from "../errors.ts";
@@ -107,9 +108,9 @@ class SocketMembers extends Duplex {
   _attach(channel: Channel): void {
     const link = this._link;
     this._handle = channel;
-    channel.onData = (chunk) => receive(this, channel, chunk);
-    channel.onEnd = (error) => receiveEnd(this, error);
-    channel.onDrain = (error) => resumeWriting(this, error);
+    channel.onData = carryContext((chunk) => receive(this, channel, chunk));
+    channel.onEnd = carryContext((error) => receiveEnd(this, error));
+    channel.onDrain = carryContext((error) => resumeWriting(this, error));
     if (link.noDelay) io.setSocketNoDelay(channel.fd, true);
     if (link.keepAliveDelay >= 0) io.setSocketKeepAlive(channel.fd, true, link.keepAliveDelay);
     if (!link.isReferenced) channel.setReferenced(false);

@@ -1,0 +1,1 @@
+export { httpServe as default } from "../internal/serve/server.ts";
