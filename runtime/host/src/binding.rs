@@ -14,7 +14,10 @@ owner! { static CONTEXT: ContextBinding = Template::object(); }
 members! { Optional: "contextBinding" => Member::builtin(&CONTEXT) }
 members! { ContextBinding:
     "currentContext" => Member::method(0, |_: &Args| Ok(context::current())),
-    "enterContext" => Member::method(1, |args: &Args| Ok(context::enter(args.at(0)).into())),
+    "enterContext" => Member::method(1, |args: &Args| {
+        context::enter(args.at(0));
+        Ok(Value::UNDEFINED)
+    }),
 }
 
 members! { Process: "_linkedBinding" => Member::method(1, find) }
