@@ -42,7 +42,8 @@ export class TlsChannel implements Channel {
     return this.transport.fd;
   }
 
-  protected receive(chunk: Uint8Array | ""): void {
+  /** It also takes records that were read before the channel was made. */
+  receive(chunk: Uint8Array | ""): void {
     let data: Uint8Array | undefined;
     try {
       data = tls.tlsReceive(this.session, chunk, this.like);
