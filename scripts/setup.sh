@@ -129,6 +129,23 @@ ensure_peers() {
   export CHAD_TEST_NODE="${CHAD_TEST_NODE:-$tools/node}" CHAD_TEST_BUN="${CHAD_TEST_BUN:-$tools/bun}"
 }
 
+# Copies tests/packages, and the benchmarks that use them, beside their npm packages in CHAD_TEST_PACKAGES.
+stage_packages() {
+  staged=$build_folder/packages
+  mkdir -p "$staged"
+  find "$staged" -mindepth 1 -maxdepth 1 ! -name node_modules -exec rm -rf {} +
+  cp -R "$checkout/tests/packages" "$staged/tests"
+  cp -R "$checkout/tests/bench/npm" "$staged/bench"
+  mv "$staged/tests/package.json" "$staged"
+  if ! cmp -s "$staged/package.json" "$staged/node_modules/.installed"; then
+    ensure_command npm npm
+    say "Installing the packages of tests/packages with npm"
+    npm install --prefix "$staged" --no-package-lock --ignore-scripts --no-audit --no-fund --loglevel=error >&2
+    cp "$staged/package.json" "$staged/node_modules/.installed"
+  fi
+  export CHAD_TEST_PACKAGES="$staged"
+}
+
 # Builds the chad to test, unless CHAD names one, and keeps its SDKs apart from the user's own.
 # prepare_tests dev|release
 prepare_tests() {
