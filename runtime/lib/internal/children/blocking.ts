@@ -1,6 +1,6 @@
 // The functions that wait for the child.
 
-import "../../node/buffer.ts";
+import "../buffer/class.ts";
 import { host } from "../arguments.ts";
 import { asBuffer, type Bytes } from "../buffer/bytes.ts";
 import { children, type Failure } from "./binding.ts";

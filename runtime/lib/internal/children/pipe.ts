@@ -1,6 +1,6 @@
 // Our end of one of a child's descriptors. It does what a `net.Socket` does there, without the rest of `node:net`.
 
-import "../../node/buffer.ts";
+import "../buffer/class.ts";
 import { carryContext } from "../async/context.ts";
 import { asBuffer } from "../buffer/bytes.ts";
 import { systemError } from "../errors.ts";

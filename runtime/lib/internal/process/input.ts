@@ -1,6 +1,6 @@
 // `process.stdin`, and `tty.ReadStream`.
 
-import "../../node/buffer.ts";
+import "../buffer/class.ts";
 import { asBuffer } from "../buffer/bytes.ts";
 import { DescriptorStream } from "../io/stream.ts";
 import { Readable } from "../streams/readable.ts";
