@@ -1,6 +1,7 @@
 // There is no HTTP/2. Packages that can serve either version test against these classes and read these constants.
 
 import { unsupported } from "../internal/errors.ts";
+import { refusing } from "../internal/refusing.ts";
 import { Readable } from "../internal/streams/readable.ts";
 import { Stream } from "../internal/streams/stream.ts";
 
@@ -38,14 +39,8 @@ export class Http2ServerResponse extends Stream {
   }
 }
 
-function refusal(name: string): () => never {
-  return () => {
-    throw unsupported(`http2.${name}`);
-  };
-}
-
-export const connect = refusal("connect");
-export const createServer = refusal("createServer");
-export const createSecureServer = refusal("createSecureServer");
+export const connect = refusing("http2.connect");
+export const createServer = refusing("http2.createServer");
+export const createSecureServer = refusing("http2.createSecureServer");
 
 export default { connect, constants, createServer, createSecureServer, sensitiveHeaders, Http2ServerRequest, Http2ServerResponse };

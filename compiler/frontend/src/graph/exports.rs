@@ -25,6 +25,14 @@ pub enum Unbound {
     Broken,
 }
 
+/// A variable of the library, or one of its members, or one of that one's, and so on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Want {
+    pub module: ModuleId,
+    pub variable: Atom,
+    pub members: Vec<Atom>,
+}
+
 /// The export of a CommonJS module that is its `module.exports`, beside `default`.
 pub const WHOLE_EXPORTS: &str = "module.exports";
 
@@ -141,8 +149,21 @@ impl Graph {
             .collect()
     }
 
-    /// Marks the modules that an export passes through on its way to this one, and the one that it comes from.
+    pub fn imports_from_library(&self, importer: ModuleId, import: &Import) -> bool {
+        matches!(self.resolve_import(importer, import), Ok(Binding::Variable(owner, _)) if self.library_file(owner).is_some())
+    }
+
     pub fn want_export(&mut self, module: ModuleId, name: &Atom) {
+        self.want_members(module, name, Vec::new());
+    }
+
+    /// Marks the modules that an export passes through on its way to this one, and the one that it comes from.
+    pub fn want_members(&mut self, module: ModuleId, name: &Atom, members: Vec<Atom>) {
+        if let Ok(Binding::Variable(module, variable)) = self.resolve_export(module, name)
+            && self.library_file(module).is_some()
+        {
+            self.wants.push(Want { module, variable, members });
+        }
         let (mut seen, mut pending) = (FxHashSet::default(), vec![(module, Some(name.clone()))]);
         while let Some((id, name)) = pending.pop() {
             self.modules[id].is_wanted = true;

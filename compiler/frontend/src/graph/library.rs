@@ -42,7 +42,8 @@ impl LibraryFile {
         Self::at(&format!("globals/{name}.ts")).or_else(|| Self::at(&format!("globals/classes/{name}.ts")))
     }
 
-    /// Each module in `additions/`, with the names that must all occur in a program for it to be compiled in.
+    /// Each module in `additions/`, with the names that must all occur in a program for it to be compiled in. Commas
+    /// separate those of which one is enough.
     pub fn additions() -> impl Iterator<Item = (Self, impl Iterator<Item = &'static str>)> {
         files().iter().enumerate().filter_map(|(index, (path, _))| {
             Some((Self(index), path.strip_prefix("additions/")?.strip_suffix(".ts")?.split('+')))

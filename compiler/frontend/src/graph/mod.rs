@@ -4,6 +4,7 @@ mod exports;
 mod library;
 mod patterns;
 mod resolve;
+mod surface;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -14,10 +15,12 @@ use swc_core::atoms::Atom;
 use swc_core::common::BytePos;
 use swc_core::ecma::ast::Stmt;
 
-pub use self::exports::{Binding, Unbound, WHOLE_EXPORTS};
+pub use self::exports::{Binding, Unbound, WHOLE_EXPORTS, Want};
 pub use self::library::{LibraryFile, replace_library};
 use self::resolve::{Failure, Resolver};
 pub use self::resolve::{NODE_APIS_HINT, is_in_package};
+use self::surface::ABSENT_MODULE;
+pub use self::surface::{constant, node_members, property_name};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::files::{Files, MAX_SOURCE_BYTES, decode};
 use crate::sources::{EntryKind, Sources, reason};
@@ -54,7 +57,7 @@ pub struct Module {
     pub interface: Interface,
     /// The modules that run before it, in order.
     pub dependencies: Vec<ModuleId>,
-    /// All of those but the ones with no side effects that it only re-exports.
+    /// All of those but the library's, and the ones with no side effects that it only re-exports.
     always_run: FxHashSet<ModuleId>,
     /// One of its exports is used.
     is_wanted: bool,
@@ -107,6 +110,8 @@ pub struct Graph {
     pub files: Files,
     pub modules: Vec<Module>,
     pub sources: Arc<dyn Sources>,
+    /// What is asked of the library, and has not been followed up yet.
+    pub wants: Vec<Want>,
     resolver: Resolver,
     by_origin: FxHashMap<Origin, ModuleId>,
     views: FxHashMap<ModuleId, ModuleId>,
@@ -129,6 +134,7 @@ impl Graph {
             modules: Vec::new(),
             resolver: Resolver::new(sources.clone()),
             sources,
+            wants: Vec::new(),
             by_origin: FxHashMap::default(),
             views: FxHashMap::default(),
             linked: 0,
@@ -170,8 +176,16 @@ impl Graph {
             Specifier::Pattern(pieces) => return self.answer_pattern(module, pieces, request),
         };
         let Err(failure) = self.connect(module, specifier, &request.need) else { return };
+        let is_tried = matches!(request.need, Need::Require(Certainty::Tried) | Need::DynamicImport(Certainty::Tried));
+        let is_nodes = failure.code == Code::Unsupported && node_members(specifier).is_some();
         match request.need {
             Need::UnusedImport(_) => {}
+            _ if is_nodes && !is_tried && self.is_package_module(module) => {
+                self.report(failure, request.position).severity = Severity::Warning;
+                if let Some(absent) = LibraryFile::at(ABSENT_MODULE) {
+                    _ = self.connect_to(module, specifier, &request.need, Origin::Library(absent));
+                }
+            }
             Need::Import | Need::Reexport => _ = self.report(failure, request.position),
             Need::Require(certainty) | Need::DynamicImport(certainty) => {
                 self.failed_calls.push(FailedCall { module, certainty, position: request.position, failure });
@@ -213,6 +227,15 @@ impl Graph {
         }
         let is_require = matches!(need, Need::Require(_));
         let origin = self.resolver.resolve(&self.files, &self.modules[module].origin, specifier, is_require)?;
+        self.connect_to(module, specifier, need, origin)
+    }
+
+    pub fn is_package_module(&self, module: ModuleId) -> bool {
+        module != Self::ENTRY && matches!(&self.modules[module].origin, Origin::File(path) if is_in_package(path))
+    }
+
+    fn connect_to(&mut self, module: ModuleId, specifier: &str, need: &Need, origin: Origin) -> Result<(), Failure> {
+        let (is_unused, is_require) = (matches!(need, Need::UnusedImport(_)), matches!(need, Need::Require(_)));
         // No program can tell whether a module of the library has run, and packages are imported for their types.
         if is_unused && !matches!(&origin, Origin::File(path) if !is_in_package(path)) {
             return Ok(());
@@ -232,9 +255,12 @@ impl Graph {
         }
         let target = self.view_of(target);
         let Module { origin, format, .. } = &self.modules[target];
-        let is_optional = *need == Need::Reexport
-            && *format == Format::EsModule
-            && matches!(origin, Origin::File(path) if self.resolver.has_no_side_effects(path));
+        let is_optional = match origin {
+            Origin::Library(_) => !self.modules[module].interface.bare.iter().any(|bare| bare == specifier),
+            Origin::File(path) => {
+                *need == Need::Reexport && *format == Format::EsModule && self.resolver.has_no_side_effects(path)
+            }
+        };
         if !is_optional {
             self.modules[module].always_run.insert(target);
         }
@@ -302,7 +328,7 @@ impl Graph {
             self.files.error(Code::Encoding, start + BytePos(offset as u32), "these bytes are not valid text");
             return Ok(self.add(Module::new(origin, file, Format::Broken)));
         }
-        if path.extension().is_some_and(|extension| extension == "json") {
+        if syntax::extension_of(&path) == "json" {
             let format = self.check_json(file);
             return Ok(self.add(Module::new(origin, file, format)));
         }

@@ -12,7 +12,7 @@ use super::library::LibraryFile;
 use crate::diagnostic::Code;
 use crate::files::{Files, decode};
 use crate::sources::{Disk, Entry, EntryKind, Sources};
-use crate::syntax::{Goal, Settings};
+use crate::syntax::{Goal, Settings, extension_of};
 
 /// Why a specifier leads nowhere.
 pub struct Failure {
@@ -104,7 +104,7 @@ pub fn is_in_package(path: &Path) -> bool {
     path.components().any(|component| component.as_os_str() == "node_modules")
 }
 
-pub const NODE_APIS_HINT: &str = "docs/node.md lists the parts of Node that there are";
+pub const NODE_APIS_HINT: &str = "docs/support.md lists the parts of Node that there are";
 
 fn built_in(specifier: &str) -> Result<Origin, Failure> {
     LibraryFile::public(specifier).map(Origin::Library).ok_or_else(|| Failure {
@@ -163,10 +163,10 @@ impl Resolver {
     }
 
     pub fn goal(&mut self, path: &Path) -> Goal {
-        match path.extension().and_then(|extension| extension.to_str()) {
-            Some("mjs" | "mts") => Goal::EsModule,
-            Some("cjs") => Goal::CommonJs,
-            Some("cts") => Goal::Either,
+        match &*extension_of(path) {
+            "mjs" | "mts" => Goal::EsModule,
+            "cjs" => Goal::CommonJs,
+            "cts" => Goal::Either,
             _ if path.parent().is_some_and(|folder| self.package(folder).is_module) => Goal::EsModule,
             _ => Goal::Either,
         }

@@ -5,7 +5,7 @@ use swc_core::common::BytePos;
 
 use super::{Linker, Lowerer};
 use crate::diagnostic::{Code, Severity};
-use crate::graph::{Graph, LibraryFile, NODE_APIS_HINT, Origin, is_in_package};
+use crate::graph::{Binding, Graph, LibraryFile, ModuleId, NODE_APIS_HINT, Origin, is_in_package};
 
 /// The globals of Node 24 that are not part of the language. One with no file in the library is missing.
 const NODE_GLOBALS: &str = "AbortController AbortSignal Blob BroadcastChannel ByteLengthQueuingStrategy CloseEvent \
@@ -21,16 +21,30 @@ const NODE_GLOBALS: &str = "AbortController AbortSignal Blob BroadcastChannel By
 const CHADSCRIPT_GLOBALS: &str =
     "assert child_process describe execSync fs httpServe os path runEventLoop sqlite test tty";
 
-fn is_chadscript_global(name: &str) -> bool {
+pub(super) fn is_chadscript_global(name: &str) -> bool {
     CHADSCRIPT_GLOBALS.split_ascii_whitespace().any(|known| known == name)
 }
 
 impl Linker<'_> {
-    pub(super) fn link_additions(&mut self) {
-        for (file, mut names) in LibraryFile::additions() {
-            if names.all(|name| self.program.strings.find(name).is_some()) {
-                self.add_to_prelude(file.path());
-            }
+    /// Wants only the members that the module at hand names.
+    fn chadscript_binding(&mut self, file: LibraryFile, name: &str) -> Binding {
+        let (module, export) = (self.add_to_prelude(file.path()), "default".into());
+        for members in self.global_members.remove(name).unwrap_or_default() {
+            self.graph.want_members(module, &export, members);
+        }
+        self.graph.resolve_export(module, &export).unwrap_or(Binding::Variable(module, export))
+    }
+
+    /// A global that the library has is compiled in wherever its name occurs.
+    pub(super) fn link_global(&mut self, user: ModuleId, name: &str) {
+        let Some(file) = LibraryFile::global(name).filter(|_| !is_chadscript_global(name)) else { return };
+        let module = self.add_to_prelude(file.path());
+        if self.library_globals.insert(module, name.to_owned()).is_none() {
+            self.graph.want_export(module, &"default".into());
+        }
+        let user = &mut self.graph.modules[user];
+        if matches!(user.origin, Origin::Library(_)) && !user.dependencies.contains(&module) {
+            user.dependencies.push(module);
         }
     }
 }
@@ -43,20 +57,17 @@ impl Lowerer<'_, '_> {
         if self.module != Graph::ENTRY && is_in_package(path) {
             return None;
         }
+        let binding = self.linker.chadscript_binding(file, name);
         let lookup = Op::GetGlobal { name: self.intern(name), lenient: true };
         let own = self.emit(lookup, &[]);
         let absent = self.test(Test::Undefined, own);
-        Some(self.select(absent, |this| this.library_export(file.path(), "default"), |_| own))
+        Some(self.select(absent, |this| this.load_export(&binding, name, false), |_| own))
     }
 
-    /// A global that the library has is compiled in wherever its name occurs.
+    /// Those of the library's own modules have been found before.
     pub(super) fn link_global(&mut self, name: &str) {
-        let Some(file) = LibraryFile::global(name).filter(|_| !is_chadscript_global(name)) else { return };
-        let module = self.linker.add_to_prelude(file.path());
-        self.linker.library_globals.insert(module, name.to_owned());
-        let user = &mut self.linker.graph.modules[self.module];
-        if matches!(user.origin, Origin::Library(_)) && !user.dependencies.contains(&module) {
-            user.dependencies.push(module);
+        if self.linker.graph.library_file(self.module).is_none() {
+            self.linker.link_global(self.module, name);
         }
     }
 

@@ -13,6 +13,7 @@ mod expressions;
 mod foreign;
 mod functions;
 mod globals;
+mod library_uses;
 mod literals;
 mod loops;
 mod module;
@@ -20,6 +21,7 @@ mod patterns;
 mod placement;
 mod private;
 mod references;
+mod selection;
 mod startup;
 mod statements;
 mod variables;
@@ -51,6 +53,8 @@ struct Linker<'g> {
     /// The global of each exported variable, by its module and its name there.
     exported: BTreeMap<(ModuleId, Atom), GlobalId>,
     namespaces: BTreeMap<ModuleId, GlobalId>,
+    /// Those whose namespace only `require` sees, which needs no export but the default one.
+    required_only: FxHashSet<ModuleId>,
     /// The loader's record of each module that has one.
     records: BTreeMap<ModuleId, GlobalId>,
     /// Modules of the library that lowered code relies on, and that run before all others.
@@ -59,6 +63,13 @@ struct Linker<'g> {
     library_globals: BTreeMap<ModuleId, String>,
     /// The functions and the `var`s at the top of modules in a cycle, which exist before any module runs.
     hoisted: Vec<(GlobalId, Option<FuncId>)>,
+    selection: selection::Selection,
+    /// The members of ChadScript's globals that the module at hand would use, were these names those globals.
+    global_members: FxHashMap<String, Vec<Vec<Atom>>>,
+    /// The library has been lowered, so that only the loader can still join it.
+    has_library: bool,
+    /// The imports from the library that their modules test before use.
+    tested_imports: FxHashSet<(ModuleId, Atom)>,
     assets: assets::Assets,
     /// The global that keeps the strings of each tagged template.
     templates: FxHashMap<BytePos, GlobalId>,
@@ -76,6 +87,8 @@ struct Lowerer<'a, 'g> {
     block_functions_as_vars: FxHashSet<BytePos>,
     /// The imports of a TypeScript module that name no value.
     possible_types: FxHashMap<VariableIndex, Import>,
+    /// The imports that Node has and the library lacks.
+    lacking: FxHashMap<VariableIndex, Import>,
 }
 
 /// The function being lowered.

@@ -12,7 +12,7 @@ use super::declarations::{VarScan, declarations_in};
 use super::environment::{Environment, Kind, NEVER, Place, VariableIndex};
 use super::{Context, FunctionState, Linker, Lowerer, Receiver, placement};
 use crate::diagnostic::Code;
-use crate::graph::{Binding, Format, Graph, ModuleId, Origin, Unbound};
+use crate::graph::{Binding, Format, Graph, ModuleId, Origin, Unbound, node_members};
 use crate::syntax::{Export, Hints, Import, has_use_strict, literal_text};
 
 /// What the loader passes to a CommonJS module.
@@ -21,7 +21,13 @@ const COMMONJS_PARAMETERS: [&str; 5] = ["exports", "require", "module", "__filen
 pub const COMMONJS: &str = "internal/modules/commonjs.ts";
 pub const DECORATORS: &str = "internal/decorators/index.ts";
 pub const EVALUATION: &str = "internal/modules/evaluation.ts";
+pub const STAND_INS: &str = "internal/stand-ins.ts";
 pub const RECORDS: &str = "internal/modules/records.ts";
+
+/// Whether Node has what is imported.
+fn is_nodes(import: &Import) -> bool {
+    node_members(&import.specifier).is_some_and(|mut members| members.any(|it| import.name.as_deref() == Some(it)))
+}
 
 impl<'g> Linker<'g> {
     /// Makes a function that belongs to a module but to none of its functions.
@@ -55,6 +61,7 @@ impl<'g> Linker<'g> {
             context,
             block_functions_as_vars: FxHashSet::default(),
             possible_types: FxHashMap::default(),
+            lacking: FxHashMap::default(),
         };
         fill(&mut lowerer);
         let undefined = lowerer.undefined();
@@ -69,6 +76,10 @@ impl<'g> Linker<'g> {
     pub(super) fn lower_module(&mut self, module: ModuleId) {
         let (mut statements, hints) = self.graph.modules[module].code.take().unwrap_or_default();
         self.strip_declared_globals(module, &mut statements);
+        match self.graph.library_file(module) {
+            Some(_) => self.drop_unselected(module, &mut statements),
+            None => self.note_library_uses(module, &mut statements),
+        }
         let (format, first_private) = (self.graph.modules[module].format, self.program.private_names.len());
         let params = if format == Format::EsModule { 0 } else { COMMONJS_PARAMETERS.len() };
         let body = self.top_function(module, &hints, params, |lowerer| {
@@ -108,12 +119,19 @@ impl<'a> Lowerer<'a, '_> {
             let graph = &mut *self.linker.graph;
             if let (Some(&target), Some(name)) =
                 (graph.modules[self.module].imported.get(&import.specifier), &import.name)
+                && !graph.imports_from_library(self.module, import)
             {
                 graph.want_export(target, name);
             }
             let binding = graph.resolve_import(self.module, import);
+            let target = graph.modules[self.module].imported.get(&import.specifier);
+            let refuses = target.zip(import.name.as_ref()).is_some_and(|(&target, name)| {
+                graph.library_file(self.module).is_none() && is_nodes(import) && graph.only_refuses(target, name)
+            });
+            let binding = if refuses { Err(Unbound::Missing) } else { binding };
             let variable = self.declare(local, Kind::Import(binding.as_ref().ok().cloned()));
             match binding {
+                Err(Unbound::Missing) if is_nodes(import) => _ = self.lacking.insert(variable, import.clone()),
                 Err(Unbound::Missing) if self.may_be_type(import) => {
                     _ = self.possible_types.insert(variable, import.clone())
                 }
@@ -152,6 +170,9 @@ impl<'a> Lowerer<'a, '_> {
         match export {
             Export::Local(name, position) => {
                 let Some(variable) = self.declared_here(name) else {
+                    if self.linker.graph.library_file(self.module).is_some() {
+                        return;
+                    }
                     return self.syntax_error(*position, format!("Export '{name}' is not defined in module"));
                 };
                 let global = self.linker.exported_global(self.module, name);
@@ -159,6 +180,7 @@ impl<'a> Lowerer<'a, '_> {
                 (variable.place, variable.exported_at) = (Place::Global(global), if exposed { 0 } else { NEVER - 1 });
             }
             Export::Foreign(import) => match self.linker.graph.resolve_import(self.module, import) {
+                Err(Unbound::Missing) if is_nodes(import) => _ = self.report_lacking_import(import),
                 Err(Unbound::Missing) if self.may_be_type(import) => {}
                 Err(fault) => self.report_unbound(import, &fault),
                 Ok(_) => {}
@@ -168,10 +190,25 @@ impl<'a> Lowerer<'a, '_> {
 
     /// An import that names nothing is an error once it is used as a value.
     pub(super) fn load_unbound(&mut self, variable: VariableIndex) -> Value {
+        let key = (self.module, self.environment.variables[variable].name.clone());
+        if let Some(import) = self.lacking.get(&variable).cloned()
+            && !self.linker.tested_imports.contains(&key)
+        {
+            let name = self.report_lacking_import(&import);
+            let name = self.string(&name);
+            return self.call_library(STAND_INS, "standIn", &[name]);
+        }
         if let Some(import) = self.possible_types.get(&variable).filter(|_| !self.context.in_type).cloned() {
             self.report_unbound(&import, &Unbound::Missing);
         }
         self.undefined()
+    }
+
+    /// Returns its full name.
+    fn report_lacking_import(&mut self, import: &Import) -> String {
+        let (owner, member) = (import.specifier.trim_start_matches("node:"), import.name.clone().unwrap_or_default());
+        self.linker.report_lacking(self.module, import.position, owner, &member);
+        format!("{owner}.{member}")
     }
 
     fn report_unbound(&mut self, import: &Import, fault: &Unbound) {

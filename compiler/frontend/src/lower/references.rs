@@ -8,7 +8,8 @@ use swc_core::ecma::ast::{Expr, Ident, Lit, MemberExpr, MemberProp, PropName, Su
 
 use super::Lowerer;
 use super::environment::VariableIndex;
-use super::module::DECORATORS;
+use super::library_uses::STAND_IN;
+use super::module::{DECORATORS, STAND_INS};
 use super::private::PrivateMember;
 
 #[derive(Clone, Copy)]
@@ -285,6 +286,7 @@ impl<'a> Lowerer<'a, '_> {
             "undefined" => self.undefined(),
             "NaN" => self.number(f64::NAN),
             "Infinity" => self.number(f64::INFINITY),
+            STAND_IN => self.library_export(STAND_INS, "standIn"),
             _ if let Some(function) = name.strip_prefix('%') => self.library_export(DECORATORS, function),
             _ if let Some(value) = self.chadscript_global(name) => value,
             _ => {

@@ -7,14 +7,14 @@ use std::collections::BTreeMap;
 
 use chad_abi::helpers::Helper;
 use chad_ir::{CompareOp, Constant, FuncId, GlobalId, Op, Program, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use swc_core::atoms::Atom;
 use swc_core::common::BytePos;
 
 use super::module::{COMMONJS, EVALUATION, RECORDS};
 use super::{Linker, Lowerer};
 use crate::diagnostic::Code;
-use crate::graph::{Binding, Format, Graph, LibraryFile, ModuleId, Origin, WHOLE_EXPORTS};
+use crate::graph::{Binding, Format, Graph, LibraryFile, Module, ModuleId, Origin, WHOLE_EXPORTS};
 use crate::syntax::Hints;
 
 pub fn lower_program(graph: &mut Graph) -> Program {
@@ -24,10 +24,15 @@ pub fn lower_program(graph: &mut Graph) -> Program {
         bodies: BTreeMap::new(),
         exported: BTreeMap::new(),
         namespaces: BTreeMap::new(),
+        required_only: FxHashSet::default(),
         records: BTreeMap::new(),
         prelude: Vec::new(),
         library_globals: BTreeMap::new(),
+        global_members: FxHashMap::default(),
+        has_library: false,
         hoisted: Vec::new(),
+        selection: Default::default(),
+        tested_imports: FxHashSet::default(),
         assets: Default::default(),
         templates: FxHashMap::default(),
     };
@@ -76,10 +81,11 @@ impl Linker<'_> {
     }
 
     pub(super) fn namespace(&mut self, module: ModuleId) -> GlobalId {
-        if let Some(&global) = self.namespaces.get(&module) {
+        let known = self.namespaces.get(&module).copied();
+        if let Some(global) = known.filter(|_| !self.required_only.remove(&module)) {
             return global;
         }
-        let global = self.new_global("namespace");
+        let global = known.unwrap_or_else(|| self.new_global("namespace"));
         self.namespaces.insert(module, global);
         for name in self.graph.export_names(module) {
             self.graph.want_export(module, &name);
@@ -105,14 +111,15 @@ impl Linker<'_> {
 
     pub(super) fn library_binding(&mut self, path: &str, name: &str) -> Binding {
         let module = self.add_to_prelude(path);
+        self.graph.want_export(module, &name.into());
         // If the library does not compile, that has been reported.
         self.graph.resolve_export(module, &name.into()).unwrap_or(Binding::Variable(module, name.into()))
     }
 
-    /// Lowering a module may add to the prelude and to what is wanted, so it goes on until nothing is new.
+    /// Lowering a module may add to the prelude and to what is wanted, so it goes on until nothing is new. The library
+    /// comes last, once all that is wanted of it is known.
     fn lower_reachable(&mut self) -> Vec<ModuleId> {
         loop {
-            self.link_additions();
             let roots: Vec<ModuleId> = self.prelude.iter().copied().chain([Graph::ENTRY]).collect();
             let reachable = self.graph.post_order(&roots, |id| {
                 let inner = if let Format::View(inner) = self.graph.modules[id].format { Some(inner) } else { None };
@@ -121,17 +128,41 @@ impl Linker<'_> {
             let is_new = |module: &ModuleId| {
                 !self.bodies.contains_key(module) && !matches!(self.graph.modules[*module].format, Format::View(_))
             };
-            let new: Vec<ModuleId> = reachable.iter().copied().filter(is_new).collect();
-            if new.is_empty() {
-                return reachable;
-            }
-            for module in new {
-                self.lower_module(module);
-                for target in self.loaded_by_calls(module) {
-                    if self.is_es_module(target) {
-                        self.namespace(target);
-                    }
+            let (library, own): (Vec<ModuleId>, Vec<ModuleId>) =
+                reachable.iter().copied().filter(is_new).partition(|&it| self.graph.library_file(it).is_some());
+            if own.is_empty() && !self.select(&library) {
+                if !self.has_library {
+                    self.link_additions();
                 }
+                if self.prelude.len() + 1 > roots.len() {
+                    continue;
+                }
+                self.has_library = true;
+                if library.is_empty() {
+                    return reachable;
+                }
+                library.into_iter().for_each(|module| self.lower_module(module));
+            }
+            for module in own {
+                self.lower_module(module);
+                self.open_loaded_namespaces(module);
+            }
+        }
+    }
+
+    pub(super) fn open_loaded_namespaces(&mut self, module: ModuleId) {
+        let Module { dynamic, imported, .. } = &self.graph.modules[module];
+        let imported: Vec<ModuleId> = dynamic.iter().map(|specifier| imported[specifier]).collect();
+        for target in self.loaded_by_calls(module) {
+            let needs_default_only = self.graph.library_file(target).is_some()
+                && !imported.contains(&target)
+                && self.graph.resolve_export(target, &"default".into()).is_ok();
+            if needs_default_only && !self.namespaces.contains_key(&target) {
+                let global = self.new_global("namespace");
+                self.namespaces.insert(target, global);
+                self.required_only.insert(target);
+            } else if !needs_default_only && self.is_es_module(target) {
+                self.namespace(target);
             }
         }
     }
@@ -189,6 +220,7 @@ impl Linker<'_> {
             let bind = |name: Atom| Some((name.clone(), self.graph.resolve_export(module, &name).ok()?));
             let mut exports: Vec<(Atom, Binding)> =
                 self.graph.export_names(module).into_iter().filter_map(bind).collect();
+            exports.retain(|(name, _)| name == "default" || !self.required_only.contains(&module));
             exports.sort_by(|(left, _), (right, _)| left.encode_utf16().cmp(right.encode_utf16()));
             let reader = self.top_function(module, &Hints::default(), 1, |lowerer| lowerer.read_export(&exports, 0));
             done.insert(

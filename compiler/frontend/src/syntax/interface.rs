@@ -37,6 +37,8 @@ pub struct Interface {
     pub requests: Vec<Request>,
     pub imports: Vec<(Ident, Import)>,
     pub exports: BTreeMap<Atom, Export>,
+    /// The specifiers of the imports that name nothing.
+    pub bare: Vec<String>,
     /// The specifiers of `export *`.
     pub stars: Vec<String>,
     /// The variables that hold a function with no use for `this`.
@@ -183,6 +185,7 @@ impl Splitter<'_> {
                     );
                 }
                 let specifier = self.request(&import.src, Need::Import);
+                self.interface.bare.extend(import.specifiers.is_empty().then(|| specifier.clone()));
                 for it in &import.specifiers {
                     let source =
                         Import { specifier: specifier.clone(), name: imported_name(it), position: it.span_lo() };

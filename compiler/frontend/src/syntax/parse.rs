@@ -20,9 +20,14 @@ pub struct Language {
     pub jsx: bool,
 }
 
+/// In small letters, since a file system that ignores case lets `MAIN.TS` be.
+pub fn extension_of(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
 impl Language {
     pub fn of(path: &Path) -> Self {
-        let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
+        let extension = &*extension_of(path);
         Self { typescript: matches!(extension, "ts" | "mts" | "cts" | "tsx"), jsx: matches!(extension, "tsx" | "jsx") }
     }
 

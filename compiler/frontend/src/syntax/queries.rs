@@ -78,16 +78,18 @@ pub fn is_named(expression: &Expr, name: &str) -> bool {
     expression.as_ident().is_some_and(|ident| ident.sym == name)
 }
 
-/// Whether a function mentions `this`, in itself or in a function inside it.
-pub fn mentions_this(function: &Function) -> bool {
-    struct Finder(bool);
-    impl Visit for Finder {
-        fn visit_this_expr(&mut self, _: &ThisExpr) {
-            self.0 = true;
-        }
+pub struct ThisFinder(bool);
+
+impl Visit for ThisFinder {
+    fn visit_this_expr(&mut self, _: &ThisExpr) {
+        self.0 = true;
     }
-    let mut finder = Finder(false);
-    function.visit_with(&mut finder);
+}
+
+/// Whether code mentions `this`, in itself or in a function inside it.
+pub fn mentions_this(code: &impl VisitWith<ThisFinder>) -> bool {
+    let mut finder = ThisFinder(false);
+    code.visit_with(&mut finder);
     finder.0
 }
 

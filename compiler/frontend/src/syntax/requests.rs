@@ -3,12 +3,13 @@
 use swc_core::atoms::Atom;
 use swc_core::common::{BytePos, Spanned};
 use swc_core::ecma::ast::{
-    ArrowExpr, AwaitExpr, BinExpr, BinaryOp, BindingIdent, CallExpr, Callee, CondExpr, Constructor, Expr, FnDecl,
-    ForOfStmt, Function, IfStmt, Module, Stmt, SwitchStmt, TryStmt, UsingDecl,
+    ArrowExpr, AwaitExpr, BinExpr, BinaryOp, BindingIdent, CallExpr, Callee, CondExpr, Constructor, Expr, ExprOrSpread,
+    FnDecl, ForOfStmt, Function, IfStmt, Module, OptCall, Stmt, SwitchStmt, TryStmt, UsingDecl,
 };
 use swc_core::ecma::visit::{Visit, VisitWith, noop_visit_type};
 
 use super::queries::{is_named, literal_text};
+use super::uses::builtin_specifier;
 
 pub struct Request {
     pub specifier: Specifier,
@@ -113,6 +114,16 @@ impl Scan {
         self.requests.push(Request { specifier, position: argument.span_lo(), need });
     }
 
+    fn request_builtin(&mut self, callee: &Expr, args: &[ExprOrSpread]) {
+        if let Some(specifier) = builtin_specifier(callee, args).map(Specifier::Literal) {
+            self.requests.push(Request {
+                specifier,
+                position: args[0].span_lo(),
+                need: Need::Require(Certainty::Tried),
+            });
+        }
+    }
+
     fn certainty(&self) -> Certainty {
         match self {
             Self { in_try: true, .. } => Certainty::Tried,
@@ -151,6 +162,14 @@ impl Visit for Scan {
         if let (Some(need), Some(argument)) = (need, call.args.first()) {
             self.request(&argument.expr, need);
         }
+        if let Some(callee) = call.callee.as_expr() {
+            self.request_builtin(callee, &call.args);
+        }
+        call.visit_children_with(self);
+    }
+
+    fn visit_opt_call(&mut self, call: &OptCall) {
+        self.request_builtin(&call.callee, &call.args);
         call.visit_children_with(self);
     }
 

@@ -5,3 +5,5 @@ mod fixtures;
 mod limits;
 mod lowering;
 mod memory;
+mod selection;
+mod support;

@@ -127,7 +127,7 @@ impl<'p> Scan<'p> {
         self.reach.any_member |= REFLECTION.split_whitespace().any(names);
         self.reach.any_global = self.global_object && self.reach.any_member;
         // A promise can be rejected with any object, which is printed if nothing handles it.
-        self.reach.inspect |= self.global_object || names("Promise");
+        self.reach.inspect |= self.global_object || names("Promise") || names("formatValues");
         self.reach.dates |= self.reach.any_global || self.global_object && names("Date");
         // "new pattern.constructor(pattern.source, pattern.flags + 'u')" reaches the constructor with no name.
         let reflags = self.has_patterns

@@ -3,7 +3,7 @@
 //! A name that starts with `%` is a function there. What is left for lowering is in `Class::decorators`: see
 //! [`Decoration`].
 
-mod build;
+pub mod build;
 mod legacy;
 mod standard;
 
