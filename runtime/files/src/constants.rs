@@ -6,7 +6,7 @@ members! { FilesBinding: "fileConstants" => Member::lazy(file_constants) }
 
 members! { MachineBinding:
     "signalNumbers" => Member::lazy(|| table(chad_host::process::SIGNALS.iter().copied())),
-    "errorNumbers" => Member::lazy(|| table(chad_host::errors::ERROR_NUMBERS.iter().map(|row| (row.1, row.0)))),
+    "errorNumbers" => Member::lazy(|| table(chad_host::errors::all_error_numbers().map(|row| (row.1, row.0)))),
 }
 
 fn table(rows: impl Iterator<Item = (&'static str, i32)>) -> Value {

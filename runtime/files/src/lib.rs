@@ -4,6 +4,7 @@
 mod constants;
 mod descriptors;
 mod embedded;
+mod interfaces;
 mod machine;
 mod names;
 mod path;

@@ -44,7 +44,7 @@ fn free_pages() -> i64 {
 
 /// # Safety
 /// The pointer must be null or a C string.
-unsafe fn text(pointer: *const c_char) -> Value {
+pub unsafe fn text(pointer: *const c_char) -> Value {
     // SAFETY: the caller's promise.
     unsafe { system::text(pointer) }.map_or(Value::NULL, from_system)
 }

@@ -47,7 +47,9 @@ fn refuse(args: &Args, error: fn(&str, &str, Value) -> Throw) -> JsResult {
 }
 
 fn explain_errno(args: &Args) -> JsResult {
-    let (code, description) = errors::explain(args.at(0).to_number()? as i32);
+    let errno = args.at(0).to_int32()?;
+    let &(_, code, description) =
+        errors::all_error_numbers().find(|row| row.0 == errno).unwrap_or(&(0, "UNKNOWN", "unknown error"));
     Ok(List::from_iter([Value::from(code), description.into()]).into_array().into())
 }
 

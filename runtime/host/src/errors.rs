@@ -116,12 +116,12 @@ pub(crate) fn illegal_constructor(_: &Args) -> JsResult {
 }
 
 macro_rules! error_numbers {
-    ($($name:ident $text:literal,)*) => {
+    ($table:ident: $($name:ident $text:literal,)*) => {
         /// Each `errno` with its name, and the description that Node's messages hold.
-        pub static ERROR_NUMBERS: &[(i32, &str, &str)] = &[$((libc::$name, stringify!($name), $text)),*];
+        pub static $table: &[(i32, &str, &str)] = &[$((libc::$name, stringify!($name), $text)),*];
     };
 }
-error_numbers! {
+error_numbers! { ERROR_NUMBERS:
     E2BIG "argument list too long",
     EACCES "permission denied",
     EAGAIN "resource temporarily unavailable",
@@ -163,7 +163,33 @@ error_numbers! {
     EXDEV "cross-device link not permitted",
 }
 
-pub(crate) fn explain(errno: i32) -> (&'static str, &'static str) {
+// Apart, since every program links the first table.
+error_numbers! { SOCKET_ERRORS:
+    EADDRINUSE "address already in use",
+    EADDRNOTAVAIL "address not available",
+    EAFNOSUPPORT "address family not supported",
+    EALREADY "connection already in progress",
+    ECANCELED "operation canceled",
+    ECONNABORTED "software caused connection abort",
+    ECONNREFUSED "connection refused",
+    EHOSTDOWN "host is down",
+    EHOSTUNREACH "host is unreachable",
+    EISCONN "socket is already connected",
+    EMSGSIZE "message too long",
+    ENETDOWN "network is down",
+    ENETUNREACH "network is unreachable",
+    ENOPROTOOPT "protocol not available",
+    ENOTCONN "socket is not connected",
+    ENOTSOCK "socket operation on non-socket",
+    EPROTO "protocol error",
+    EPROTOTYPE "protocol wrong type for socket",
+}
+
+pub fn all_error_numbers() -> impl Iterator<Item = &'static (i32, &'static str, &'static str)> {
+    ERROR_NUMBERS.iter().chain(SOCKET_ERRORS)
+}
+
+fn explain(errno: i32) -> (&'static str, &'static str) {
     ERROR_NUMBERS.iter().find(|row| row.0 == errno).map_or(("UNKNOWN", "unknown error"), |row| (row.1, row.2))
 }
 

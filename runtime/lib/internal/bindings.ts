@@ -14,6 +14,8 @@ export interface HostBinding {
   formatValues(options: object | undefined, ...values: unknown[]): string;
   /** In the columns of a terminal. */
   textWidth(text: string): number;
+  tableText(data: unknown, columns: unknown): unknown;
+  durationText(milliseconds: number): string;
   explainErrno(errno: number): [code: string, description: string];
   isEncoding(name: unknown): boolean;
   encodeText(text: string, encoding: unknown): Uint8Array<ArrayBuffer>;
@@ -63,6 +65,11 @@ export interface MachineBinding {
   freeMemory(): number;
   secondsSinceBoot(): number;
   loadAverages(): number[];
+  /** Each has `name`, `family`, `address`, `netmask`, `prefix`, `scopeid` and `internal`. */
+  interfaceAddresses(): Record<string, any>[];
+  readPriority(pid: number): [priority: number, errno: number];
+  /** Gives an `errno`, or 0. */
+  writePriority(pid: number, priority: number): number;
 }
 
 export function binding(name: "hostBinding"): HostBinding;

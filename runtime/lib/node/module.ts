@@ -14,5 +14,12 @@ export function isBuiltin(name: string): boolean {
   return builtinModules.includes(name) || (name.startsWith("node:") && builtinModules.includes(name.slice(5)));
 }
 
+/** Tools call it to start faster. A compiled program has nothing to cache, and says so as Node does. */
+export function enableCompileCache(): { status: number; message: string } {
+  return { status: constants.compileCacheStatus.DISABLED, message: "The program is already compiled" };
+}
+
+export const constants = { compileCacheStatus: { FAILED: 0, ENABLED: 1, ALREADY_ENABLED: 2, DISABLED: 3 } };
+
 export { createRequire };
-export default { builtinModules, createRequire, isBuiltin };
+export default { builtinModules, constants, createRequire, enableCompileCache, isBuiltin };

@@ -1,4 +1,5 @@
 import { binding, type FilesBinding, type MachineBinding } from "../internal/bindings.ts";
+import { getPriority, networkInterfaces, setPriority } from "../internal/machine.ts";
 
 interface Cpu {
   model: string;
@@ -27,7 +28,19 @@ function valuesOf(lines: string[], label: string): string[] {
 
 export const EOL = "\n";
 export const devNull = "/dev/null";
-export const constants = { errno: facts.errorNumbers, signals: facts.signalNumbers };
+export const constants = {
+  errno: facts.errorNumbers,
+  signals: facts.signalNumbers,
+  priority: {
+    PRIORITY_LOW: 19,
+    PRIORITY_BELOW_NORMAL: 10,
+    PRIORITY_NORMAL: 0,
+    PRIORITY_ABOVE_NORMAL: -7,
+    PRIORITY_HIGH: -14,
+    PRIORITY_HIGHEST: -20,
+  },
+};
+export { getPriority, networkInterfaces, setPriority };
 
 export const arch = (): string => process.arch;
 export const availableParallelism = (): number => facts.usableProcessors();
@@ -78,12 +91,15 @@ export default {
   endianness,
   EOL,
   freemem,
+  getPriority,
   homedir,
   hostname,
   loadavg,
   machine,
+  networkInterfaces,
   platform,
   release,
+  setPriority,
   tmpdir,
   totalmem,
   type,

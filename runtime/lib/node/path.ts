@@ -1,40 +1,16 @@
-import { requireObject, requireString } from "../internal/arguments.ts";
-
-export interface ParsedPath {
-  root: string;
-  dir: string;
-  base: string;
-  ext: string;
-  name: string;
-}
+import { requireString } from "../internal/arguments.ts";
+import { matchesGlob, matchesWindowsGlob } from "../internal/path/matching.ts";
+import { extensionOf, formatWith, segments, withoutSuffix, type ParsedPath } from "../internal/path/names.ts";
+import * as windows from "../internal/path/win32.ts";
 
 export const sep = "/";
 export const delimiter = ":";
-
-/** The names in a path, with `.` dropped and each `..` applied. At the root, `..` stays there. */
-function segments(path: string): string[] {
-  const names: string[] = [];
-  for (const name of path.split("/")) {
-    if (name === "..") {
-      if (names.length > 0 && names[names.length - 1] !== "..") names.pop();
-      else if (path[0] !== "/") names.push(name);
-    } else if (name !== "" && name !== ".") {
-      names.push(name);
-    }
-  }
-  return names;
-}
 
 /** Where the last name starts and ends, trailing slashes aside. */
 function lastName(path: string): { start: number; end: number } {
   let end = path.length;
   while (end > 0 && path[end - 1] === "/") end--;
   return { start: end === 0 ? 0 : path.lastIndexOf("/", end - 1) + 1, end };
-}
-
-function extensionOf(name: string): string {
-  const dot = name.lastIndexOf(".");
-  return dot <= 0 || name === ".." ? "" : name.slice(dot);
 }
 
 export function resolve(...paths: string[]): string {
@@ -86,7 +62,7 @@ export function basename(path: string, suffix: string = ""): string {
   if (path === suffix) return "";
   // Node gives a path of nothing but slashes back, if a suffix could fit in it.
   if (name === "" && suffix !== "" && suffix.length <= path.length) return path;
-  return name !== suffix && name.endsWith(suffix) ? name.slice(0, name.length - suffix.length) : name;
+  return withoutSuffix(name, suffix);
 }
 
 export function extname(path: string): string {
@@ -94,10 +70,7 @@ export function extname(path: string): string {
 }
 
 export function format(parts: Partial<ParsedPath>): string {
-  const { root, dir, base, name, ext } = requireObject(parts, "pathObject");
-  const file = base || `${name || ""}${ext && ext[0] !== "." ? "." : ""}${ext || ""}`;
-  const folder = dir || root;
-  return !folder ? file : folder === root ? folder + file : `${folder}/${file}`;
+  return formatWith("/", parts);
 }
 
 export function parse(path: string): ParsedPath {
@@ -127,11 +100,37 @@ export const posix = {
   extname,
   format,
   parse,
+  matchesGlob,
   sep,
   delimiter,
+  get win32(): unknown {
+    return win32;
+  },
   get posix(): unknown {
     return posix;
   },
 };
 
+export const win32 = {
+  resolve: windows.resolve,
+  normalize: windows.normalize,
+  isAbsolute: windows.isAbsolute,
+  join: windows.join,
+  relative: windows.relative,
+  toNamespacedPath: windows.toNamespacedPath,
+  dirname: windows.dirname,
+  basename: windows.basename,
+  extname: windows.extname,
+  format: windows.format,
+  parse: windows.parse,
+  matchesGlob: matchesWindowsGlob,
+  sep: "\\",
+  delimiter: ";",
+  get win32(): unknown {
+    return win32;
+  },
+  posix,
+};
+
+export { matchesGlob, type ParsedPath };
 export default posix;

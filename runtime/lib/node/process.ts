@@ -1,10 +1,13 @@
 // One declaration each, so that a program links only the members that it imports.
 
 export const abort: typeof process.abort = process.abort;
+export const allowedNodeEnvironmentFlags: typeof process.allowedNodeEnvironmentFlags =
+  process.allowedNodeEnvironmentFlags;
 export const arch: typeof process.arch = process.arch;
 export const argv: typeof process.argv = process.argv;
 export const argv0: typeof process.argv0 = process.argv0;
 export const chdir: typeof process.chdir = process.chdir;
+export const config: typeof process.config = process.config;
 export const cpuUsage: typeof process.cpuUsage = process.cpuUsage;
 export const cwd: typeof process.cwd = process.cwd;
 export const emitWarning: typeof process.emitWarning = process.emitWarning;
@@ -13,18 +16,28 @@ export const execArgv: typeof process.execArgv = process.execArgv;
 export const execPath: typeof process.execPath = process.execPath;
 export const exit: typeof process.exit = process.exit;
 export const exitCode: typeof process.exitCode = process.exitCode;
+export const features: typeof process.features = process.features;
+export const getBuiltinModule: typeof process.getBuiltinModule = process.getBuiltinModule;
 export const getegid: typeof process.getegid = process.getegid;
 export const geteuid: typeof process.geteuid = process.geteuid;
 export const getgid: typeof process.getgid = process.getgid;
+export const getgroups: typeof process.getgroups = process.getgroups;
 export const getuid: typeof process.getuid = process.getuid;
 export const hrtime: typeof process.hrtime = process.hrtime;
 export const kill: typeof process.kill = process.kill;
+export const loadEnvFile: typeof process.loadEnvFile = process.loadEnvFile;
 export const memoryUsage: typeof process.memoryUsage = process.memoryUsage;
 export const nextTick: typeof process.nextTick = process.nextTick;
 export const pid: typeof process.pid = process.pid;
 export const platform: typeof process.platform = process.platform;
 export const ppid: typeof process.ppid = process.ppid;
 export const release: typeof process.release = process.release;
+export const resourceUsage: typeof process.resourceUsage = process.resourceUsage;
+export const setegid: typeof process.setegid = process.setegid;
+export const seteuid: typeof process.seteuid = process.seteuid;
+export const setgid: typeof process.setgid = process.setgid;
+export const setgroups: typeof process.setgroups = process.setgroups;
+export const setuid: typeof process.setuid = process.setuid;
 export const stderr: typeof process.stderr = process.stderr;
 export const stdin: typeof process.stdin = process.stdin;
 export const stdout: typeof process.stdout = process.stdout;

@@ -63,6 +63,10 @@ fn report(label: JsString, complaint: &str, more: &[Value]) -> JsResult {
     print_through_log(&values)
 }
 
+members! { HostBinding:
+    "durationText" => Member::method(1, |args: &Args| Ok(duration(args.at(0).to_number()?).into())),
+}
+
 fn duration(milliseconds: f64) -> JsString {
     if milliseconds < 1000.0 {
         return message(&[((milliseconds * 1000.0).round() / 1000.0).into(), "ms".into()]);

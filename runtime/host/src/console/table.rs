@@ -10,20 +10,27 @@ use crate::output::Stream;
 /// Its heading, and then its cells. It may end before the last row.
 type Column = Vec<String>;
 
+members! { HostBinding: "tableText" => Member::method(2, tabulate) }
+
 pub fn table(args: &Args) -> JsResult {
+    print_through_log(&[tabulate(args)?])
+}
+
+/// The table as text, or the value itself if it has no rows.
+fn tabulate(args: &Args) -> JsResult {
     let wanted = args.at(1).defined();
     if let Some(wanted) = wanted.filter(|wanted| wanted.as_array().is_none()) {
         return Err(errors::invalid_type("properties", "an instance of Array", wanted));
     }
     let Some(data) = args.at(0).as_object().filter(|data| !data.is_callable()) else {
-        return print_through_log(&[args.at(0)]);
+        return Ok(args.at(0));
     };
     let columns = match preview(data) {
         Some((values, true)) => by_iteration(&values, &["Key", "Values"])?,
         Some((values, false)) => by_iteration(&values, &["Values"])?,
         None => by_property(data, wanted)?,
     };
-    print_through_log(&[JsString::from_utf8(draw(&columns).as_bytes())?.into()])
+    JsString::from_utf8(draw(&columns).as_bytes()).map(Value::from)
 }
 
 /// What a collection or its iterator holds, and whether that is keys and values in turn.

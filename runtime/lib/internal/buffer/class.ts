@@ -37,6 +37,12 @@ function from(value: any, encodingOrOffset?: string | number, length?: number): 
   return host.refuseType("first argument", expected, value);
 }
 
+function copyBytesFrom(view: Uint8Array, offset: number = 0, length: number = view?.length): Bytes {
+  if (!ArrayBuffer.isView(view) || view instanceof DataView) host.refuseType("view", "an instance of TypedArray", view);
+  const start = requireInteger(offset, "offset", 0, Number.MAX_SAFE_INTEGER);
+  return from(asBuffer(view.subarray(start, start + requireInteger(length, "length", 0, Number.MAX_SAFE_INTEGER))));
+}
+
 function alloc(size: number, fill?: unknown, encoding?: string): Bytes {
   if (!(requireNumber(size, "size") >= 0)) host.refuseRange("size", `>= 0 && <= ${Number.MAX_SAFE_INTEGER}`, size);
   const bytes = new Bytes(size);
@@ -69,6 +75,7 @@ Object.assign(Buffer, {
   prototype: Bytes.prototype,
   poolSize: 8192,
   from,
+  copyBytesFrom,
   of: (...values: number[]): Bytes => from(values),
   alloc,
   allocUnsafe: (size: number): Bytes => alloc(size),

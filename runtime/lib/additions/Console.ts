@@ -1,0 +1,3 @@
+import { Console } from "../internal/console.ts";
+
+Object.assign(console, { Console });

@@ -1,0 +1,1 @@
+import "../internal/performance/performance.ts";

@@ -1,0 +1,1 @@
+export { Performance as default } from "../internal/performance/performance.ts";

@@ -1,0 +1,1 @@
+export { PerformanceEntry as default } from "../internal/performance/entries.ts";

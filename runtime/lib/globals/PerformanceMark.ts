@@ -1,0 +1,1 @@
+export { PerformanceMark as default } from "../internal/performance/entries.ts";

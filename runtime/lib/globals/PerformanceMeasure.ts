@@ -1,0 +1,1 @@
+export { PerformanceMeasure as default } from "../internal/performance/entries.ts";

@@ -1,0 +1,1 @@
+export { PerformanceObserver as default } from "../internal/performance/entries.ts";

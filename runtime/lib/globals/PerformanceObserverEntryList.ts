@@ -1,0 +1,1 @@
+export { PerformanceObserverEntryList as default } from "../internal/performance/entries.ts";

@@ -1,0 +1,1 @@
+export { navigator as default } from "../internal/navigator.ts";
