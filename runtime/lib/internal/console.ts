@@ -34,7 +34,7 @@ function writeQuietly(stream: Stream, text: string): void {
 
 /** As in Node, it can be called without `new`, and its methods without `this`. */
 export function Console(this: any, given: Options | Stream, stderr?: Stream, ignoreErrors?: boolean): unknown {
-  if (!(this instanceof Console)) return Reflect.construct(Console, [given, stderr, ignoreErrors]);
+  if (!Console.prototype.isPrototypeOf(this)) return Reflect.construct(Console, [given, stderr, ignoreErrors]);
   const options = !given || "write" in Object(given) ? { stdout: given, stderr, ignoreErrors } : given;
   const { stdout, stderr: errorStream = stdout, ...settings } = options as Options;
   const [output, errors] = [requireStream(stdout, "stdout"), requireStream(errorStream, "stderr")];

@@ -19,7 +19,12 @@ export function networkInterfaces(): Record<string, object[]> {
 function refuse(errno: number, syscall: string): never {
   const [code, message] = explainErrno(errno);
   const error = coded(Error, "ERR_SYSTEM_ERROR", `A system error occurred: ${syscall} returned ${code} (${message})`);
-  throw Object.assign(error, { name: "SystemError", info: { errno: -errno, code, message, syscall }, errno: -errno, syscall });
+  throw Object.assign(error, {
+    name: "SystemError",
+    info: { errno: -errno, code, message, syscall },
+    errno: -errno,
+    syscall,
+  });
 }
 
 const requirePid = (pid: unknown): number => requireInteger(pid, "pid", -(2 ** 31), 2 ** 31 - 1);

@@ -67,12 +67,16 @@ export function decode(text: string): string {
 /** Of an e-mail address, only the domain is converted. */
 function mapLabels(address: string, convert: (label: string) => string): string {
   const start = address.indexOf("@") + 1;
-  const domain = Array.from(address.slice(start), (character) => ("\u3002\uff0e\uff61".includes(character) ? "." : character));
+  const domain = Array.from(address.slice(start), (character) =>
+    "\u3002\uff0e\uff61".includes(character) ? "." : character,
+  );
   return address.slice(0, start) + domain.join("").split(".").map(convert).join(".");
 }
 
 export function toASCII(address: string): string {
-  return mapLabels(address, (label) => (ucs2.decode(label).some((point) => point > 127) ? `xn--${encode(label)}` : label));
+  return mapLabels(address, (label) =>
+    ucs2.decode(label).some((point) => point > 127) ? `xn--${encode(label)}` : label,
+  );
 }
 
 export function toUnicode(address: string): string {

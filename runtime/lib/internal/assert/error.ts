@@ -53,7 +53,8 @@ function showEdits(edits: Edit[], isFull: boolean): string {
       same.push(`  ${line}`);
       continue;
     }
-    if (same.length > CONTEXT + 2 && !isFull) [same, hasSkipped] = [[...same.slice(0, CONTEXT), "...", same.at(-1)!], true];
+    if (same.length > CONTEXT + 2 && !isFull)
+      [same, hasSkipped] = [[...same.slice(0, CONTEXT), "...", same.at(-1)!], true];
     shown.push(...same.splice(0), side > 0 ? paint(`+ ${line}`, 32) : paint(`- ${line}`, 31));
   }
   const body = [...shown, ...(isFull ? same : same.slice(0, CONTEXT))].join("\n");
@@ -63,7 +64,13 @@ function showEdits(edits: Edit[], isFull: boolean): string {
 function showOneLiners(actual: unknown, expected: unknown, left: string, right: string): string {
   const quotes = 2 * (Number(typeof actual === "string") + Number(typeof expected === "string"));
   if (left.length + right.length - quotes <= 12 && (actual !== 0 || expected !== 0)) return `\n${left} !== ${right}\n`;
-  const shown = showEdits([[1, left], [-1, right]], true);
+  const shown = showEdits(
+    [
+      [1, left],
+      [-1, right],
+    ],
+    true,
+  );
   const fits = left.length + right.length <= (process.stderr.isTTY ? process.stderr.columns : 80);
   const first = left.split("").findIndex((character, index) => character !== right[index]);
   return fits && first >= 3 ? `${shown}${" ".repeat(first + 2)}^\n` : shown;
@@ -145,7 +152,11 @@ export class AssertionError extends Error {
     this.operator = failure.operator;
     this.diff = failure.diff ?? "simple";
     // The stack's heading shows the code.
-    Object.defineProperty(this, "name", { value: "AssertionError [ERR_ASSERTION]", writable: true, configurable: true });
+    Object.defineProperty(this, "name", {
+      value: "AssertionError [ERR_ASSERTION]",
+      writable: true,
+      configurable: true,
+    });
     Error.captureStackTrace(this, failure.stackStartFn ?? new.target);
     void this.stack;
     this.name = "AssertionError";

@@ -51,10 +51,13 @@ function compareFields(actual: any, expected: any): string | undefined {
   const [found, wanted] = [new Comparison(), new Comparison()];
   for (const key of keys) {
     if (key in actual) found[key] = actual[key];
-    const isMatch = typeof actual[key] === "string" && expected[key] instanceof RegExp && expected[key].test(actual[key]);
+    const isMatch =
+      typeof actual[key] === "string" && expected[key] instanceof RegExp && expected[key].test(actual[key]);
     wanted[key] = isMatch ? actual[key] : expected[key];
   }
-  return isDeepStrictEqual(found, wanted) ? undefined : describeDifference({ actual: found, expected: wanted, operator });
+  return isDeepStrictEqual(found, wanted)
+    ? undefined
+    : describeDifference({ actual: found, expected: wanted, operator });
 }
 
 const isErrorClass = (value: Function): boolean => value === Error || Error.isPrototypeOf(value);
@@ -94,7 +97,8 @@ function expectError(stackStartFn: Function, kind: string, outcome: Outcome, exp
     host.refuseType("error", "of type function or an instance of Error, RegExp, or Object", expected);
   }
   if (outcome === undefined) {
-    const text = `Missing expected ${kind}${expected?.name ? ` (${expected.name})` : ""}${message ? `: ${message}` : "."}`;
+    const name = expected?.name ? ` (${expected.name})` : "";
+    const text = `Missing expected ${kind}${name}${message ? `: ${message}` : "."}`;
     failWith({ message: text, expected, operator, stackStartFn });
   }
   const reason = expected ? mismatch(outcome.error, expected) : undefined;

@@ -9,7 +9,8 @@ import { failWith } from "./error.ts";
 /** The compiler passes the text of a call with one argument as the third. */
 export function failTruth(stackStartFn: Function, given: unknown[]): never {
   const [actual, message, source] = given;
-  let generated = typeof source === "string" ? `The expression evaluated to a falsy value:\n\n  ${source}\n` : undefined;
+  let generated =
+    typeof source === "string" ? `The expression evaluated to a falsy value:\n\n  ${source}\n` : undefined;
   if (given.length === 0) generated = "No value argument passed to `assert.ok()`";
   return failWith({ message, actual, expected: true, operator: "==", stackStartFn }, generated);
 }

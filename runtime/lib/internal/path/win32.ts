@@ -17,7 +17,8 @@ interface Root {
 }
 
 function rootOf(path: string): Root {
-  if (hasDrive(path)) return { device: path.slice(0, 2), isAbsolute: isSlash(path[2]), length: isSlash(path[2]) ? 3 : 2 };
+  if (hasDrive(path))
+    return { device: path.slice(0, 2), isAbsolute: isSlash(path[2]), length: isSlash(path[2]) ? 3 : 2 };
   const [first, second, server, ...rest] = slashed(path).split("/");
   const share = rest.findIndex((name) => name !== "");
   if (first !== "" || second !== "" || !server || share < 0) {

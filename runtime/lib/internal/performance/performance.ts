@@ -36,14 +36,19 @@ export function timerify(action: Function, options: { histogram?: { record(value
     const finish = (): void => {
       const duration = performance.now() - startTime;
       options.histogram?.record(Math.ceil(duration * 1e6) || 1);
-      announce(new PerformanceEntry(INTERNAL, { name: action.name, entryType: "function", startTime, duration, detail }));
+      announce(
+        new PerformanceEntry(INTERNAL, { name: action.name, entryType: "function", startTime, duration, detail }),
+      );
     };
     const result = new.target ? Reflect.construct(action, detail) : action.apply(this, detail);
     if (!new.target && typeof result?.finally === "function") return result.finally(finish);
     finish();
     return result;
   }
-  return Object.defineProperties(timed, { name: { value: `timerified ${action.name}` }, length: { value: action.length } });
+  return Object.defineProperties(timed, {
+    name: { value: `timerified ${action.name}` },
+    length: { value: action.length },
+  });
 }
 
 export class Performance {

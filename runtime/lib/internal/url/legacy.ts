@@ -133,7 +133,12 @@ function hasCredentials(text: string): boolean {
   return authority.indexOf("@") > 0 && !authority.endsWith("@");
 }
 
-Url.prototype.parse = function parse(this: Url, input: string, parsesQuery?: boolean, slashesDenoteHost?: boolean): Url {
+Url.prototype.parse = function parse(
+  this: Url,
+  input: string,
+  parsesQuery?: boolean,
+  slashesDenoteHost?: boolean,
+): Url {
   let rest = tidy(requireString(input, "url"));
   if (rest[0] === "/" && !slashesDenoteHost && firstOf(rest, "#@ \t\n\r") === rest.length) {
     takeTarget(this, rest, parsesQuery);

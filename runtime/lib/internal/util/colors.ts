@@ -17,7 +17,10 @@ function addHues(first: number, isBright: boolean): void {
   const isBackground = first === 40 || first === 100;
   ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"].forEach((hue, index) => {
     const name = !isBright ? hue : index === 0 ? "gray" : `${hue}Bright`;
-    colors[isBackground ? `bg${name[0].toUpperCase()}${name.slice(1)}` : name] = [first + index, isBackground ? 49 : 39];
+    colors[isBackground ? `bg${name[0].toUpperCase()}${name.slice(1)}` : name] = [
+      first + index,
+      isBackground ? 49 : 39,
+    ];
   });
 }
 

@@ -58,5 +58,9 @@ function requireItems(value: string | string[], name: string): ArrayLike<string>
 
 export function diff(actual: string | string[], expected: string | string[]): Edit[] {
   if (actual === expected) return [];
-  return shortestEdit(requireItems(actual, "actual"), requireItems(expected, "expected"), (one, other) => one === other);
+  return shortestEdit(
+    requireItems(actual, "actual"),
+    requireItems(expected, "expected"),
+    (one, other) => one === other,
+  );
 }

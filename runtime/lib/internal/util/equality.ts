@@ -125,7 +125,9 @@ class Comparison {
 
   #keys(object: object): PropertyKey[] {
     const isList = Array.isArray(object) || ArrayBuffer.isView(object);
-    const keys = isList ? natives.namedKeys(object) : Reflect.ownKeys(object).filter((key) => isEnumerable(object, key));
+    const keys = isList
+      ? natives.namedKeys(object)
+      : Reflect.ownKeys(object).filter((key) => isEnumerable(object, key));
     return this.#mode === "loose" ? keys.filter((key) => typeof key === "string") : keys;
   }
 

@@ -28,9 +28,7 @@ interface OptionToken {
   inlineValue: boolean | undefined;
 }
 type Token =
-  | OptionToken
-  | { kind: "positional"; index: number; value: string }
-  | { kind: "option-terminator"; index: number };
+  OptionToken | { kind: "positional"; index: number; value: string } | { kind: "option-terminator"; index: number };
 
 function requireArray<T>(value: T, name: string): T & unknown[] {
   return Array.isArray(value) ? value : host.refuseType(name, "an instance of Array", value);
@@ -93,7 +91,11 @@ function checkUse(token: OptionToken, option: Option | undefined, allowsPosition
     const hint =
       ". To specify a positional argument starting with a '-', place it at the end of the command after '--', " +
       `as in '-- ${JSON.stringify(rawName)}`;
-    throw coded(TypeError, "ERR_PARSE_ARGS_UNKNOWN_OPTION", `Unknown option '${rawName}'${allowsPositionals ? hint : ""}`);
+    throw coded(
+      TypeError,
+      "ERR_PARSE_ARGS_UNKNOWN_OPTION",
+      `Unknown option '${rawName}'${allowsPositionals ? hint : ""}`,
+    );
   }
   const refuse = (text: string): Error => coded(TypeError, "ERR_PARSE_ARGS_INVALID_OPTION_VALUE", `Option ${text}`);
   const names = `${option.short ? `-${option.short}, ` : ""}--${name}`;

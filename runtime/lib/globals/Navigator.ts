@@ -1,1 +1,0 @@
-export { Navigator as default } from "../internal/navigator.ts";
