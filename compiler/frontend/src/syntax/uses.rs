@@ -47,7 +47,7 @@ pub struct Uses {
     pub of: FxHashMap<Root, Vec<Use>>,
     /// How often each variable is declared or assigned.
     pub bindings: FxHashMap<Id, usize>,
-    /// Keys and strings.
+    /// Keys, strings and declared names.
     pub names: FxHashSet<Atom>,
     /// `require` is passed on, or called with more than a literal.
     pub requires_anything: bool,
@@ -157,6 +157,7 @@ impl Uses {
     }
 
     fn bind(&mut self, name: &Ident) {
+        self.names.insert(name.sym.clone());
         *self.bindings.entry(name.to_id()).or_default() += 1;
     }
 
@@ -204,7 +205,6 @@ impl Visit for Uses {
     }
 
     fn visit_binding_ident(&mut self, name: &BindingIdent) {
-        self.names.insert(name.sym.clone());
         self.bind(name);
     }
 

@@ -100,7 +100,7 @@ class Comparison {
     for (let index = 0; index < actual.length; index++) {
       const item = actual[index];
       if (!this.equal(item, expected[index])) return false;
-      if (item === undefined && this.#mode !== "loose" && index in actual !== index in expected) return false;
+      if ((item === undefined || item === null) && index in actual !== index in expected) return false;
     }
     return true;
   }
