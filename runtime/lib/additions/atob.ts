@@ -1,2 +1,2 @@
-// Naming the class links it, so that `atob` throws a real one.
-void DOMException;
+// Naming the global links it, so that `atob` throws a real one.
+export const isLinked: boolean = typeof DOMException === "function";
