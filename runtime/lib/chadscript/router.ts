@@ -1,4 +1,12 @@
-import { type Body, bodyBytesOf, bytesResponse, getHeader, headerLine, type HttpRequest, type HttpResponse } from "../internal/serve/messages.ts";
+import {
+  type Body,
+  bodyBytesOf,
+  bytesResponse,
+  getHeader,
+  headerLine,
+  type HttpRequest,
+  type HttpResponse,
+} from "../internal/serve/messages.ts";
 
 type Handler = (context: Context) => HttpResponse;
 
@@ -182,6 +190,8 @@ export class Router {
       }
     }
     const fallback = this.#fallback;
-    return fallback ? fallback(new Context(new RouterRequest(request))) : { status: 404, body: "Not Found", headers: "", bodyLen: 0 };
+    return fallback
+      ? fallback(new Context(new RouterRequest(request)))
+      : { status: 404, body: "Not Found", headers: "", bodyLen: 0 };
   }
 }

@@ -11,4 +11,14 @@ export * from "../internal/net/dns-codes.ts";
 export const [ADDRCONFIG, ALL, V4MAPPED] = io.lookUpHints;
 export { getDefaultResultOrder, lookup, lookupService, promises, setDefaultResultOrder };
 
-export default { lookup, lookupService, getDefaultResultOrder, setDefaultResultOrder, promises, ADDRCONFIG, ALL, V4MAPPED, ...codes };
+export default {
+  lookup,
+  lookupService,
+  getDefaultResultOrder,
+  setDefaultResultOrder,
+  promises,
+  ADDRCONFIG,
+  ALL,
+  V4MAPPED,
+  ...codes,
+};

@@ -29,7 +29,19 @@ export function setMaxIdleHTTPParsers(max: number): void {
 
 export const maxHeaderSize: number = MAX_HEADER_SIZE;
 export const globalAgent: Agent = clientDefaults.globalAgent;
-export { _connectionListener, Agent, ClientRequest, IncomingMessage, METHODS, OutgoingMessage, Server, ServerResponse, STATUS_CODES, validateHeaderName, validateHeaderValue };
+export {
+  _connectionListener,
+  Agent,
+  ClientRequest,
+  IncomingMessage,
+  METHODS,
+  OutgoingMessage,
+  Server,
+  ServerResponse,
+  STATUS_CODES,
+  validateHeaderName,
+  validateHeaderValue,
+};
 
 export default Object.assign(clientDefaults, {
   _connectionListener,

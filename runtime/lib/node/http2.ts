@@ -19,7 +19,10 @@ const METHODS = "CONNECT DELETE GET HEAD OPTIONS PATCH POST PUT TRACE";
 
 export const constants: Record<string, string | number> = Object.fromEntries([
   ...ERROR_CODES.split(" ").map((name, code) => [`NGHTTP2_${name}`, code]),
-  ...HEADERS.split(" ").map((name) => [`HTTP2_HEADER_${name.replace(":", "").replaceAll("-", "_").toUpperCase()}`, name]),
+  ...HEADERS.split(" ").map((name) => [
+    `HTTP2_HEADER_${name.replace(":", "").replaceAll("-", "_").toUpperCase()}`,
+    name,
+  ]),
   ...METHODS.split(" ").map((name) => [`HTTP2_METHOD_${name}`, name]),
 ]);
 
@@ -43,4 +46,12 @@ export const connect = refusing("http2.connect");
 export const createServer = refusing("http2.createServer");
 export const createSecureServer = refusing("http2.createSecureServer");
 
-export default { connect, constants, createServer, createSecureServer, sensitiveHeaders, Http2ServerRequest, Http2ServerResponse };
+export default {
+  connect,
+  constants,
+  createServer,
+  createSecureServer,
+  sensitiveHeaders,
+  Http2ServerRequest,
+  Http2ServerResponse,
+};

@@ -9,7 +9,16 @@ import { Server as TlsServer } from "../internal/tls/server.ts";
 import { connect, type TLSSocket } from "../internal/tls/socket.ts";
 
 /** A socket is used again only by a request that would have checked its peer in the same way. */
-const TRUST_OPTIONS = ["ca", "cert", "key", "rejectUnauthorized", "servername", "minVersion", "maxVersion", "secureProtocol"];
+const TRUST_OPTIONS = [
+  "ca",
+  "cert",
+  "key",
+  "rejectUnauthorized",
+  "servername",
+  "minVersion",
+  "maxVersion",
+  "secureProtocol",
+];
 const TRUST_OBJECTS = ["secureContext", "checkServerIdentity"];
 
 const serials = new WeakMap<object, number>();
@@ -48,14 +57,17 @@ for (const key of Reflect.ownKeys(HttpServer.prototype)) {
 }
 
 export type Server = ServerMembers & HttpServer;
-export const Server = callable(ServerMembers, function Server(this: Server, given?: Options | Listener, listener?: Listener): unknown {
-  if (!((this as unknown) instanceof ServerMembers)) return new (Server as any)(given, listener);
-  const options: Options = typeof given === "function" ? {} : requireObject(given ?? {}, "options");
-  TlsServer.call(this, { noDelay: true, ALPNProtocols: ["http/1.1"], ...options });
-  initializeServer(this, options, "secureConnection", typeof given === "function" ? (given as Listener) : listener);
-  this.on("tlsClientError", (error, socket) => this.emit("clientError", error, socket));
-  return undefined;
-});
+export const Server = callable(
+  ServerMembers,
+  function Server(this: Server, given?: Options | Listener, listener?: Listener): unknown {
+    if (!((this as unknown) instanceof ServerMembers)) return new (Server as any)(given, listener);
+    const options: Options = typeof given === "function" ? {} : requireObject(given ?? {}, "options");
+    TlsServer.call(this, { noDelay: true, ALPNProtocols: ["http/1.1"], ...options });
+    initializeServer(this, options, "secureConnection", typeof given === "function" ? (given as Listener) : listener);
+    this.on("tlsClientError", (error, socket) => this.emit("clientError", error, socket));
+    return undefined;
+  },
+);
 
 export function createServer(options?: Options | Listener, listener?: Listener): Server {
   return new Server(options, listener) as Server;

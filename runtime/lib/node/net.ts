@@ -28,7 +28,18 @@ export function setDefaultAutoSelectFamilyAttemptTimeout(value: number): void {
   dialDefaults.attemptTimeout = Math.max(requireInteger(value, "value", 1, MAX_TIMEOUT), 10);
 }
 
-export { BlockList, connect, connect as createConnection, isIP, isIPv4, isIPv6, Server, Socket, SocketAddress, Socket as Stream };
+export {
+  BlockList,
+  connect,
+  connect as createConnection,
+  isIP,
+  isIPv4,
+  isIPv6,
+  Server,
+  Socket,
+  SocketAddress,
+  Socket as Stream,
+};
 
 export default {
   _normalizeArgs: normalizeArguments,

@@ -35,11 +35,14 @@ function settingsFor(agent: Agent, request: ClientRequest, options: Options): Op
 
 function hand(agent: Agent, request: ClientRequest, socket: Socket): void {
   request.onSocket(socket);
-  if (request.timeout !== undefined && request.timeout !== (agent.options.timeout || 0)) socket.setTimeout(request.timeout);
+  if (request.timeout !== undefined && request.timeout !== (agent.options.timeout || 0))
+    socket.setTimeout(request.timeout);
 }
 
 function open(agent: Agent, request: ClientRequest, options: Options): void {
-  agent.createSocket(request, options, (error, socket) => (error ? request.onSocket(socket, error) : hand(agent, request, socket!)));
+  agent.createSocket(request, options, (error, socket) =>
+    error ? request.onSocket(socket, error) : hand(agent, request, socket!),
+  );
 }
 
 /** A spare socket that fails, or that is sent anything, is of no more use. */

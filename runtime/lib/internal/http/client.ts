@@ -32,7 +32,8 @@ export function requestArguments(values: any[]): [Options, Listener | undefined]
 }
 
 function whenConnected(request: ClientRequest, action: (socket: Socket) => unknown): void {
-  const act = (socket: Socket): unknown => (socket.connecting ? socket.once("connect", () => action(socket)) : action(socket));
+  const act = (socket: Socket): unknown =>
+    socket.connecting ? socket.once("connect", () => action(socket)) : action(socket);
   if (request.socket) act(request.socket);
   else request.once("socket", act);
 }
@@ -122,7 +123,8 @@ class RequestMembers extends OutgoingMessage {
 function requirePath(path: string): string {
   for (let index = 0; index < path.length; index++) {
     const unit = path.charCodeAt(index);
-    if (unit <= 0x20 || unit > 0xff) throw coded(TypeError, "ERR_UNESCAPED_CHARACTERS", "Request path contains unescaped characters");
+    if (unit <= 0x20 || unit > 0xff)
+      throw coded(TypeError, "ERR_UNESCAPED_CHARACTERS", "Request path contains unescaped characters");
   }
   return path;
 }
@@ -145,24 +147,32 @@ function agentFor(options: Options, usual: Agent): Agent | undefined {
   const { agent } = options;
   if (agent === false) return new (usual.constructor as typeof Agent)();
   if (agent == null) return typeof options.createConnection === "function" ? undefined : usual;
-  return typeof agent.addRequest === "function" ? agent : host.refuseType("options.agent", "one of Agent-like Object, undefined, or false", agent);
+  return typeof agent.addRequest === "function"
+    ? agent
+    : host.refuseType("options.agent", "one of Agent-like Object, undefined, or false", agent);
 }
 
 function optionalText(options: Options, name: string): string | undefined {
   const value = options[name];
-  return value == null || typeof value === "string" ? value : host.refuseType(`options.${name}`, "of type string or one of undefined or null", value);
+  return value == null || typeof value === "string"
+    ? value
+    : host.refuseType(`options.${name}`, "of type string or one of undefined or null", value);
 }
 
 function addHeaders(request: ClientRequest, options: Options, defaultPort: number | undefined): void {
   const { headers, port, auth } = options;
   if (Array.isArray(headers)) return request._storeHeader(firstLineOf(request), headers);
   for (const name of Object.keys(headers ?? {})) request.setHeader(name, headers[name]);
-  if (options.setDefaultHeaders === false) for (const name of ["connection", "content-length", "transfer-encoding"]) if (!request.hasHeader(name)) request.removeHeader(name);
+  if (options.setDefaultHeaders === false)
+    for (const name of ["connection", "content-length", "transfer-encoding"])
+      if (!request.hasHeader(name)) request.removeHeader(name);
   if (!request.getHeader("host") && (options.setHost ?? options.setDefaultHeaders ?? true)) {
-    const name = request.host.split(":").length > 2 && !request.host.startsWith("[") ? `[${request.host}]` : request.host;
+    const name =
+      request.host.split(":").length > 2 && !request.host.startsWith("[") ? `[${request.host}]` : request.host;
     request.setHeader("Host", Number(port) === defaultPort ? name : `${name}:${port}`);
   }
-  if (auth && !request.getHeader("authorization")) request.setHeader("Authorization", `Basic ${Buffer.from(auth).toString("base64")}`);
+  if (auth && !request.getHeader("authorization"))
+    request.setHeader("Authorization", `Basic ${Buffer.from(auth).toString("base64")}`);
   if (request.getHeader("expect")) request._storeHeader(firstLineOf(request));
 }
 
@@ -183,46 +193,54 @@ function connectAlone(request: ClientRequest, options: Options): void {
 }
 
 export type ClientRequest = RequestMembers;
-export const ClientRequest = callable(RequestMembers, function ClientRequest(this: ClientRequest, ...values: any[]): void {
-  const [options, callback] = requestArguments(values);
-  OutgoingMessage.call(this, options);
-  const usual: Agent = options._defaultAgent ?? clientDefaults.globalAgent;
-  const agent = (this.agent = agentFor(options, usual));
-  const expected = agent?.protocol || usual.protocol;
-  this.protocol = options.protocol || usual.protocol;
-  this.path = requirePath(`${options.path || "/"}`);
-  if (this.protocol !== expected) {
-    throw coded(TypeError, "ERR_INVALID_PROTOCOL", `Protocol "${this.protocol}" not supported. Expected "${expected}"`);
-  }
-  const defaultPort = options.defaultPort || agent?.defaultPort;
-  options.port ||= defaultPort || 80;
-  this.host = options.host = optionalText(options, "hostname") || optionalText(options, "host") || "localhost";
-  const method = optionalText(options, "method") || "GET";
-  validateHeaderName(method, "Method");
-  this.method = method.toUpperCase();
-  this.useChunkedEncodingByDefault = !METHODS_WITHOUT_BODY.includes(this.method);
-  this._context = currentContext();
-  this.socketPath = options.socketPath;
-  this.timeout = options.timeout === undefined ? undefined : requireDuration(options.timeout, "timeout");
-  this.maxHeaderSize = options.maxHeaderSize && requireInteger(options.maxHeaderSize, "maxHeaderSize", 0, Number.MAX_SAFE_INTEGER);
-  this.joinDuplicateHeaders = Boolean(options.joinDuplicateHeaders);
-  this.res = this.parser = this.maxHeadersCount = null;
-  this.aborted = this.reusedSocket = this.upgradeOrConnect = false;
-  this._uniqueHeaders = lowerCaseAll(options.uniqueHeaders);
-  this.shouldKeepAlive = Boolean(agent && (agent.keepAlive || Number.isFinite(agent.maxSockets)));
-  this._last = !this.shouldKeepAlive;
-  if (callback) this.once("response", callback);
-  addHeaders(this, options, defaultPort);
+export const ClientRequest = callable(
+  RequestMembers,
+  function ClientRequest(this: ClientRequest, ...values: any[]): void {
+    const [options, callback] = requestArguments(values);
+    OutgoingMessage.call(this, options);
+    const usual: Agent = options._defaultAgent ?? clientDefaults.globalAgent;
+    const agent = (this.agent = agentFor(options, usual));
+    const expected = agent?.protocol || usual.protocol;
+    this.protocol = options.protocol || usual.protocol;
+    this.path = requirePath(`${options.path || "/"}`);
+    if (this.protocol !== expected) {
+      throw coded(
+        TypeError,
+        "ERR_INVALID_PROTOCOL",
+        `Protocol "${this.protocol}" not supported. Expected "${expected}"`,
+      );
+    }
+    const defaultPort = options.defaultPort || agent?.defaultPort;
+    options.port ||= defaultPort || 80;
+    this.host = options.host = optionalText(options, "hostname") || optionalText(options, "host") || "localhost";
+    const method = optionalText(options, "method") || "GET";
+    validateHeaderName(method, "Method");
+    this.method = method.toUpperCase();
+    this.useChunkedEncodingByDefault = !METHODS_WITHOUT_BODY.includes(this.method);
+    this._context = currentContext();
+    this.socketPath = options.socketPath;
+    this.timeout = options.timeout === undefined ? undefined : requireDuration(options.timeout, "timeout");
+    this.maxHeaderSize =
+      options.maxHeaderSize && requireInteger(options.maxHeaderSize, "maxHeaderSize", 0, Number.MAX_SAFE_INTEGER);
+    this.joinDuplicateHeaders = Boolean(options.joinDuplicateHeaders);
+    this.res = this.parser = this.maxHeadersCount = null;
+    this.aborted = this.reusedSocket = this.upgradeOrConnect = false;
+    this._uniqueHeaders = lowerCaseAll(options.uniqueHeaders);
+    this.shouldKeepAlive = Boolean(agent && (agent.keepAlive || Number.isFinite(agent.maxSockets)));
+    this._last = !this.shouldKeepAlive;
+    if (callback) this.once("response", callback);
+    addHeaders(this, options, defaultPort);
 
-  const signal = optionalSignal(options.signal ?? undefined, "options.signal");
-  // The socket outlives the request, so it must not get the signal.
-  delete options.signal;
-  if (signal?.aborted) {
-    this.destroy(abortErrorOf(signal));
-  } else if (signal) {
-    const listening = addAbortListener(signal, () => this.destroy(abortErrorOf(signal)));
-    this.once("close", () => listening[Symbol.dispose]());
-  }
-  if (agent) agent.addRequest(this, options);
-  else connectAlone(this, options);
-});
+    const signal = optionalSignal(options.signal ?? undefined, "options.signal");
+    // The socket outlives the request, so it must not get the signal.
+    delete options.signal;
+    if (signal?.aborted) {
+      this.destroy(abortErrorOf(signal));
+    } else if (signal) {
+      const listening = addAbortListener(signal, () => this.destroy(abortErrorOf(signal)));
+      this.once("close", () => listening[Symbol.dispose]());
+    }
+    if (agent) agent.addRequest(this, options);
+    else connectAlone(this, options);
+  },
+);

@@ -63,7 +63,9 @@ export class Connection {
   /** It is neither sending a request nor waiting for a response. */
   get isIdle(): boolean {
     const { responses } = this;
-    return this.startedAt === 0 && (responses.length === 0 || (responses.length === 1 && responses[0].writableFinished));
+    return (
+      this.startedAt === 0 && (responses.length === 0 || (responses.length === 1 && responses[0].writableFinished))
+    );
   }
 
   private receive(chunk: Uint8Array): void {
@@ -90,7 +92,11 @@ export class Connection {
   private readRequests(): void {
     const { parser, socket } = this;
     while (!this.isOver && !socket.destroyed) {
-      if (this.incoming === undefined && (this.responses.length >= MAX_PIPELINED || socket.writableNeedDrain) && parser.unread() > 0) {
+      if (
+        this.incoming === undefined &&
+        (this.responses.length >= MAX_PIPELINED || socket.writableNeedDrain) &&
+        parser.unread() > 0
+      ) {
         this.isHeld = true;
         socket.pause();
         return;

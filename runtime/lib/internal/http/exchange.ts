@@ -22,7 +22,8 @@ export class Exchange {
     this.request = request;
     this.socket = socket;
     this.parser = new MessageParser(true, request.maxHeaderSize || undefined, NO_BYTES);
-    const inContext = (action: (value: any) => void) => (value: unknown) => runInContext(request._context, action, this, [value]);
+    const inContext = (action: (value: any) => void) => (value: unknown) =>
+      runInContext(request._context, action, this, [value]);
     this.listeners = [
       ["error", inContext(this.fail)],
       ["end", inContext(this.end)],
@@ -87,7 +88,15 @@ export class Exchange {
     if (status < 200 && status !== 101) {
       const { statusMessage, httpVersion, httpVersionMajor, httpVersionMinor, headers, rawHeaders } = response;
       if (status === 100) request.emit("continue");
-      request.emit("information", { statusCode: status, statusMessage, httpVersion, httpVersionMajor, httpVersionMinor, headers, rawHeaders });
+      request.emit("information", {
+        statusCode: status,
+        statusMessage,
+        httpVersion,
+        httpVersionMajor,
+        httpVersionMinor,
+        headers,
+        rawHeaders,
+      });
       return;
     }
     if (request.method === "HEAD") parser.skipBody();

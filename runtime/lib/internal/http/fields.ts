@@ -51,7 +51,8 @@ export function collectFields(raw: string[], joinsDuplicates: boolean): Fields {
     const earlier = fields[name];
     if (name === "set-cookie") (fields[name] ??= []).push(value);
     else if (typeof earlier !== "string") fields[name] = value;
-    else if (joinsDuplicates || !SINGLE.includes(name)) fields[name] = earlier + (name === "cookie" ? "; " : ", ") + value;
+    else if (joinsDuplicates || !SINGLE.includes(name))
+      fields[name] = earlier + (name === "cookie" ? "; " : ", ") + value;
   }
   return fields;
 }
@@ -64,7 +65,8 @@ export function collectDistinct(raw: string[]): Record<string, string[]> {
 
 /** Names and values in turn, from an object, a list of pairs, or a list that is already so. */
 export function flattenFields(headers: any): any[] {
-  if (Array.isArray(headers)) return Array.isArray(headers[0]) ? headers.flatMap((pair) => [pair[0], pair[1]]) : headers;
+  if (Array.isArray(headers))
+    return Array.isArray(headers[0]) ? headers.flatMap((pair) => [pair[0], pair[1]]) : headers;
   const names = Object.keys(headers);
   const flat = [];
   for (let index = 0; index < names.length; index++) flat.push(names[index], headers[names[index]]);

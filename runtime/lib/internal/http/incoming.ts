@@ -103,28 +103,31 @@ class IncomingMembers extends Readable {
 }
 
 export type IncomingMessage = IncomingMembers;
-export const IncomingMessage = callable(IncomingMembers, function IncomingMessage(this: IncomingMessage, socket: Socket): void {
-  Readable.call(this);
-  this._readableState.highWaterMark = socket?.readableHighWaterMark ?? this._readableState.highWaterMark;
-  this.socket = socket;
-  this.httpVersionMajor = null;
-  this.httpVersionMinor = null;
-  this.httpVersion = null;
-  this.complete = false;
-  this.rawHeaders = [];
-  this.rawTrailers = [];
-  this.joinDuplicateHeaders = false;
-  this.aborted = false;
-  this.upgrade = null;
-  this.url = "";
-  this.method = null;
-  this.statusCode = null;
-  this.statusMessage = null;
-  this.client = socket;
-  this._consuming = false;
-  this._dumped = false;
-  this._headerFields = undefined;
-});
+export const IncomingMessage = callable(
+  IncomingMembers,
+  function IncomingMessage(this: IncomingMessage, socket: Socket): void {
+    Readable.call(this);
+    this._readableState.highWaterMark = socket?.readableHighWaterMark ?? this._readableState.highWaterMark;
+    this.socket = socket;
+    this.httpVersionMajor = null;
+    this.httpVersionMinor = null;
+    this.httpVersion = null;
+    this.complete = false;
+    this.rawHeaders = [];
+    this.rawTrailers = [];
+    this.joinDuplicateHeaders = false;
+    this.aborted = false;
+    this.upgrade = null;
+    this.url = "";
+    this.method = null;
+    this.statusCode = null;
+    this.statusMessage = null;
+    this.client = socket;
+    this._consuming = false;
+    this._dumped = false;
+    this._headerFields = undefined;
+  },
+);
 
 export function adoptHead(message: IncomingMessage, parser: MessageParser, maxHeaders: number | null): void {
   message.httpVersionMajor = 1;

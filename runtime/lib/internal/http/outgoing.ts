@@ -169,7 +169,8 @@ class OutgoingMembers extends Stream {
   _send(data: Chunk, encoding?: string, callback?: Callback): boolean {
     if (!this._headerSent && this._header !== null) {
       this._headerSent = true;
-      if (typeof data === "string" && (!encoding || encoding === "utf8" || encoding === "latin1")) data = this._header + data;
+      if (typeof data === "string" && (!encoding || encoding === "utf8" || encoding === "latin1"))
+        data = this._header + data;
       else this._writeRaw(this._header, "latin1");
     }
     return this._writeRaw(data, encoding, callback);
@@ -232,8 +233,10 @@ class OutgoingMembers extends Stream {
   }
 
   end(chunk?: Chunk | Callback | null, encoding?: string | Callback, callback?: Callback): this {
-    if (typeof chunk === "function") return OutgoingMembers.prototype.end.call(this, undefined, undefined, chunk) as this;
-    if (typeof encoding === "function") return OutgoingMembers.prototype.end.call(this, chunk, undefined, encoding) as this;
+    if (typeof chunk === "function")
+      return OutgoingMembers.prototype.end.call(this, undefined, undefined, chunk) as this;
+    if (typeof encoding === "function")
+      return OutgoingMembers.prototype.end.call(this, chunk, undefined, encoding) as this;
     if (this.finished) {
       if (chunk) fail(this, writeAfterEnd(), callback);
       else if (callback && !this.writableFinished) this.on("finish", callback);
@@ -357,7 +360,9 @@ function uncork(socket: Socket): void {
 
 function sizeOf(chunk: unknown, encoding: string | undefined): number {
   if (typeof chunk === "string") {
-    return !encoding || encoding === "utf8" ? http.utf8ByteLength(chunk) : Buffer.from(chunk, encoding as BufferEncoding).length;
+    return !encoding || encoding === "utf8"
+      ? http.utf8ByteLength(chunk)
+      : Buffer.from(chunk, encoding as BufferEncoding).length;
   }
   if (chunk instanceof Uint8Array) return chunk.length;
   if (chunk === null) throw nullValue();
@@ -385,7 +390,11 @@ function countBody(message: OutgoingMessage, size: number, isLast: boolean): voi
 
 function mayHaveBody(message: OutgoingMessage): boolean {
   if (message._hasBody || !message._rejectsBody) return message._hasBody;
-  throw coded(Error, "ERR_HTTP_BODY_NOT_ALLOWED", "Adding content for this request method or response status is not allowed.");
+  throw coded(
+    Error,
+    "ERR_HTTP_BODY_NOT_ALLOWED",
+    "Adding content for this request method or response status is not allowed.",
+  );
 }
 
 /** `ending` follows a chunk's frame. */
@@ -423,37 +432,40 @@ export function lowerCaseAll(names: unknown): string[] | undefined {
 }
 
 export type OutgoingMessage = OutgoingMembers;
-export const OutgoingMessage = callable(OutgoingMembers, function OutgoingMessage(this: OutgoingMessage, options?: Options): void {
-  this._events ??= { close: undefined, error: undefined, finish: undefined, prefinish: undefined, drain: undefined };
-  initializeWithKeys(this, undefined);
-  this.outputData = [];
-  this.outputSize = 0;
-  this.writable = true;
-  this.destroyed = false;
-  this.finished = false;
-  this.socket = null;
-  this.chunkedEncoding = false;
-  this.shouldKeepAlive = true;
-  this.useChunkedEncodingByDefault = true;
-  this.sendDate = false;
-  this.strictContentLength = false;
-  this.maxRequestsOnConnectionReached = false;
-  this._last = false;
-  this._closed = false;
-  this._hasBody = true;
-  this._header = null;
-  this._headerSent = false;
-  this._trailer = "";
-  this._contentLength = null;
-  this._keepAliveTimeout = 0;
-  this._maxRequestsPerSocket = 0;
-  this._fields = null;
-  this._removedHeaders = 0;
-  this._uniqueHeaders = undefined;
-  this._bodySize = 0;
-  this._corked = 0;
-  this._needDrain = false;
-  this._errored = null;
-  this._highWaterMark = options?.highWaterMark ?? getDefaultHighWaterMark(false);
-  this._rejectsBody = options?.rejectNonStandardBodyWrites ?? false;
-});
+export const OutgoingMessage = callable(
+  OutgoingMembers,
+  function OutgoingMessage(this: OutgoingMessage, options?: Options): void {
+    this._events ??= { close: undefined, error: undefined, finish: undefined, prefinish: undefined, drain: undefined };
+    initializeWithKeys(this, undefined);
+    this.outputData = [];
+    this.outputSize = 0;
+    this.writable = true;
+    this.destroyed = false;
+    this.finished = false;
+    this.socket = null;
+    this.chunkedEncoding = false;
+    this.shouldKeepAlive = true;
+    this.useChunkedEncodingByDefault = true;
+    this.sendDate = false;
+    this.strictContentLength = false;
+    this.maxRequestsOnConnectionReached = false;
+    this._last = false;
+    this._closed = false;
+    this._hasBody = true;
+    this._header = null;
+    this._headerSent = false;
+    this._trailer = "";
+    this._contentLength = null;
+    this._keepAliveTimeout = 0;
+    this._maxRequestsPerSocket = 0;
+    this._fields = null;
+    this._removedHeaders = 0;
+    this._uniqueHeaders = undefined;
+    this._bodySize = 0;
+    this._corked = 0;
+    this._needDrain = false;
+    this._errored = null;
+    this._highWaterMark = options?.highWaterMark ?? getDefaultHighWaterMark(false);
+    this._rejectsBody = options?.rejectNonStandardBodyWrites ?? false;
+  },
+);

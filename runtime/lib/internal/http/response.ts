@@ -20,7 +20,9 @@ function mergeHeaders(response: ServerResponse, headers: Fields): void {
   const flat = flattenFields(headers);
   const isList = Array.isArray(headers);
   if (flat.length % 2 !== 0) host.refuseValue("headers", "is invalid", headers);
-  if (isList) for (let index = 0; index < flat.length; index += 2) if (response.hasHeader(flat[index])) response.removeHeader(flat[index]);
+  if (isList)
+    for (let index = 0; index < flat.length; index += 2)
+      if (response.hasHeader(flat[index])) response.removeHeader(flat[index]);
   for (let index = 0; index < flat.length; index += 2) {
     if (!flat[index]) continue;
     if (isList) response.appendHeader(flat[index], flat[index + 1]);
@@ -85,7 +87,8 @@ class ResponseMembers extends OutgoingMessage {
   }
 
   assignSocket(socket: MessageSocket): void {
-    if (socket._httpMessage) throw coded(Error, "ERR_HTTP_SOCKET_ASSIGNED", "ServerResponse has an already assigned socket");
+    if (socket._httpMessage)
+      throw coded(Error, "ERR_HTTP_SOCKET_ASSIGNED", "ServerResponse has an already assigned socket");
     // The server watches a socket that it reads, which saves a listener for each response.
     if (!socket.parser) socket.on("close", onSocketClose);
     socket._httpMessage = this;

@@ -74,7 +74,8 @@ export function _connectionListener(this: Server, socket: Socket): void {
 
 /** `type` is the event that brings a socket. */
 export function initializeServer(server: Server, options: Options, type: string, listener: Listener | undefined): void {
-  const integer = (name: string, usual: number): number => requireInteger(options[name] ?? usual, name, 0, Number.MAX_SAFE_INTEGER);
+  const integer = (name: string, usual: number): number =>
+    requireInteger(options[name] ?? usual, name, 0, Number.MAX_SAFE_INTEGER);
   server.timeout = 0;
   server.requestTimeout = integer("requestTimeout", 300_000);
   server.headersTimeout = integer("headersTimeout", Math.min(60_000, server.requestTimeout));
@@ -93,7 +94,10 @@ export function initializeServer(server: Server, options: Options, type: string,
   server.shouldUpgradeCallback = options.shouldUpgradeCallback ?? (() => server.listenerCount("upgrade") > 0);
   server._IncomingMessage = options.IncomingMessage ?? IncomingMessage;
   server._ServerResponse = options.ServerResponse ?? ServerResponse;
-  server._responseOptions = { highWaterMark: options.highWaterMark, rejectNonStandardBodyWrites: options.rejectNonStandardBodyWrites };
+  server._responseOptions = {
+    highWaterMark: options.highWaterMark,
+    rejectNonStandardBodyWrites: options.rejectNonStandardBodyWrites,
+  };
   server._uniqueHeaders = lowerCaseAll(options.uniqueHeaders);
   server._clients = new Set();
   if (listener) server.on("request", listener);
@@ -101,10 +105,13 @@ export function initializeServer(server: Server, options: Options, type: string,
 }
 
 export type Server = ServerMembers;
-export const Server = callable(ServerMembers, function Server(this: Server, given?: Options | Listener, listener?: Listener): unknown {
-  if (!(this instanceof ServerMembers)) return new (Server as any)(given, listener);
-  const options: Options = typeof given === "function" ? {} : requireObject(given ?? {}, "options");
-  NetServer.call(this, { ...options, allowHalfOpen: true, noDelay: options.noDelay ?? true });
-  initializeServer(this, options, "connection", typeof given === "function" ? (given as Listener) : listener);
-  return undefined;
-});
+export const Server = callable(
+  ServerMembers,
+  function Server(this: Server, given?: Options | Listener, listener?: Listener): unknown {
+    if (!(this instanceof ServerMembers)) return new (Server as any)(given, listener);
+    const options: Options = typeof given === "function" ? {} : requireObject(given ?? {}, "options");
+    NetServer.call(this, { ...options, allowHalfOpen: true, noDelay: options.noDelay ?? true });
+    initializeServer(this, options, "connection", typeof given === "function" ? (given as Listener) : listener);
+    return undefined;
+  },
+);

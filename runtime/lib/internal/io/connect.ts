@@ -22,7 +22,12 @@ export interface ConnectOptions {
 }
 
 /** To an IP address, or with no port to a Unix socket. The callback is never called at once. */
-export function connectAddress(host: string, port: number | undefined, options: ConnectOptions, done: Connected): Cancel {
+export function connectAddress(
+  host: string,
+  port: number | undefined,
+  options: ConnectOptions,
+  done: Connected,
+): Cancel {
   const local = options.localAddress ?? (options.localPort ? (isIP(host) === 6 ? "::" : "0.0.0.0") : undefined);
   const fd = io.connectSocket(host, port, local, options.localPort ?? 0);
   const stream = fd < 0 ? undefined : new DescriptorStream(fd, true);

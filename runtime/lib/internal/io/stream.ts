@@ -31,6 +31,13 @@ export interface Channel {
 
 export function ignore(): void {}
 
+function dispatch(this: DescriptorStream, event: number, value: any): void {
+  if (event === DATA) this.onData(value);
+  else if (event === END) this.onEnd(value < 0 ? systemError(value, "read") : undefined);
+  else if (event === DRAIN) this.onDrain(value < 0 ? systemError(value, "write") : undefined);
+  else this.onSocket(value);
+}
+
 /** A socket, a pipe, a terminal or a file. Descriptors 0 to 2 keep their flags and are never closed. */
 export class DescriptorStream implements Channel {
   fd: number;
@@ -42,17 +49,10 @@ export class DescriptorStream implements Channel {
   private readonly native: NativeStream;
 
   constructor(fd: number, isNonBlocking: boolean = false) {
-    const native = io.streamOpen(fd, isNonBlocking, this as DescriptorStream, DescriptorStream.prototype.dispatch);
+    const native = io.streamOpen(fd, isNonBlocking, this as DescriptorStream, dispatch);
     if (typeof native === "number") throw systemError(native, "open");
     this.fd = fd;
     this.native = native;
-  }
-
-  private dispatch(event: number, value: any): void {
-    if (event === DATA) this.onData(value);
-    else if (event === END) this.onEnd(value < 0 ? systemError(value, "read") : undefined);
-    else if (event === DRAIN) this.onDrain(value < 0 ? systemError(value, "write") : undefined);
-    else this.onSocket(value);
   }
 
   awaitConnection(onConnect: (status: number) => void): void {

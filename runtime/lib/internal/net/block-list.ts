@@ -24,7 +24,11 @@ function compare(left: Groups, right: Groups): number {
 
 /** As RFC 5952 has it: the longest run of zeros is left out. */
 function textOf(groups: Groups): string {
-  if (isMapped(groups)) return `::ffff:${groups.slice(6).flatMap((group) => [group >> 8, group & 255]).join(".")}`;
+  if (isMapped(groups))
+    return `::ffff:${groups
+      .slice(6)
+      .flatMap((group) => [group >> 8, group & 255])
+      .join(".")}`;
   const text = `:${groups.map((group) => group.toString(16)).join(":")}:`;
   for (let count = 8; count >= 2; count--) {
     const zeros = `:${"0:".repeat(count)}`;
@@ -67,8 +71,13 @@ export class SocketAddress {
   }
 }
 
-function given(value: string | SocketAddress, family: string, name: string): [groups: Groups, label: string, text: string] {
-  const one = value instanceof SocketAddress ? value : new SocketAddress({ address: requireString(value, name), family });
+function given(
+  value: string | SocketAddress,
+  family: string,
+  name: string,
+): [groups: Groups, label: string, text: string] {
+  const one =
+    value instanceof SocketAddress ? value : new SocketAddress({ address: requireString(value, name), family });
   return [groupsOf(one.address, one.family)!, one.family === "ipv4" ? "IPv4" : "IPv6", one.address];
 }
 
@@ -108,7 +117,12 @@ export class BlockList {
 
   check(address: string | SocketAddress, family: string = "ipv4"): boolean {
     const groups =
-      address instanceof SocketAddress ? groupsOf(address.address, address.family) : groupsOf(requireString(address, "address"), family.toLowerCase());
-    return groups !== undefined && this.#rules.some((rule) => compare(rule.first, groups) <= 0 && compare(groups, rule.last) <= 0);
+      address instanceof SocketAddress
+        ? groupsOf(address.address, address.family)
+        : groupsOf(requireString(address, "address"), family.toLowerCase());
+    return (
+      groups !== undefined &&
+      this.#rules.some((rule) => compare(rule.first, groups) <= 0 && compare(groups, rule.last) <= 0)
+    );
   }
 }

@@ -3,7 +3,14 @@
 import { host as errors, requireString } from "../arguments.ts";
 import { coded } from "../errors.ts";
 import type { EventEmitter } from "../events/emitter.ts";
-import { type Cancel, connectAddress, connectAny, type Connected, type ConnectOptions, DEFAULT_ATTEMPT_TIMEOUT } from "../io/connect.ts";
+import {
+  type Cancel,
+  connectAddress,
+  connectAny,
+  type Connected,
+  type ConnectOptions,
+  DEFAULT_ATTEMPT_TIMEOUT,
+} from "../io/connect.ts";
 import { isIP } from "../io/ip.ts";
 import type { HostAddress } from "../io/lookup.ts";
 import { requireFunction } from "../validate.ts";
@@ -43,7 +50,8 @@ export function dial(socket: EventEmitter, options: Options, done: Connected): C
   function start(addresses: HostAddress[]): void {
     const allowed = addresses.filter(({ address, family }) => !blockList?.check(address, `ipv${family}`));
     if (isCancelled) return;
-    if (allowed.length === 0) return fail(coded(Error, "ERR_IP_BLOCKED", `IP(${addresses[0].address}) is blocked by net.BlockList`));
+    if (allowed.length === 0)
+      return fail(coded(Error, "ERR_IP_BLOCKED", `IP(${addresses[0].address}) is blocked by net.BlockList`));
     cancel = connectAny(allowed, port, settings, done);
     // A listener for the attempt may have given up.
     if (isCancelled) cancel();

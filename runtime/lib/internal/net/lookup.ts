@@ -41,7 +41,8 @@ export function lookup(hostname: string, given: any, callback?: (error: Error | 
   const family = familyOf(options.family, typeof given === "number" ? "family" : "options.family");
   const byFlag = options.verbatim == null ? defaultOrder : options.verbatim ? "verbatim" : "ipv4first";
   const order = requireOrder(options.order ?? byFlag, "options.order");
-  if (hostname && hostname.includes("\0")) host.refuseValue("hostname", "must be a string without null bytes", hostname);
+  if (hostname && hostname.includes("\0"))
+    host.refuseValue("hostname", "must be a string without null bytes", hostname);
 
   function answer(error: Error | null, addresses: HostAddress[]): void {
     if (error) return done(error);
@@ -55,7 +56,11 @@ export function lookup(hostname: string, given: any, callback?: (error: Error | 
   else lookUp(hostname, family, options.hints ?? 0, answer);
 }
 
-export function lookupService(address: string, port: number, callback: (error: Error | null, ...names: string[]) => void): void {
+export function lookupService(
+  address: string,
+  port: number,
+  callback: (error: Error | null, ...names: string[]) => void,
+): void {
   if (arguments.length < 3) {
     throw coded(TypeError, "ERR_MISSING_ARGS", 'The "address", "port", and "callback" arguments must be specified');
   }

@@ -50,17 +50,24 @@ class ServerMembers extends EventEmitter {
 
     const open = (address: string, port?: number): number =>
       io.listenSocket(address, port, backlog, Boolean(options.ipv6Only), Boolean(options.reusePort));
-    const wantsAnyPort = values.length === 0 || typeof values[0] === "function" || ("port" in options && options.port == null && !options.path);
+    const wantsAnyPort =
+      values.length === 0 ||
+      typeof values[0] === "function" ||
+      ("port" in options && options.port == null && !options.path);
     if (options.fd >= 0) {
       start(this, options.fd, "");
     } else if (wantsAnyPort || typeof options.port === "number" || typeof options.port === "string") {
       const port = wantsAnyPort ? 0 : requirePort(options.port, "options.port");
       if (options.host) {
-        lookup(options.host, (error: Error | null, address: string) => {
-          if (id !== this._listeningId) return;
-          if (error) this.emit("error", error);
-          else start(this, open(address, port), address, port);
-        }, undefined);
+        lookup(
+          options.host,
+          (error: Error | null, address: string) => {
+            if (id !== this._listeningId) return;
+            if (error) this.emit("error", error);
+            else start(this, open(address, port), address, port);
+          },
+          undefined,
+        );
       } else {
         const fd = open("::", port);
         if (fd >= 0 || io.errnoCode(fd) === "EADDRINUSE") start(this, fd, "::", port);
@@ -93,7 +100,10 @@ class ServerMembers extends EventEmitter {
   close(callback?: (error?: Error) => void): this {
     this._listeningId++;
     if (typeof callback === "function") {
-      this.once("close", this._handle ? callback : () => callback(coded(Error, "ERR_SERVER_NOT_RUNNING", "Server is not running.")));
+      this.once(
+        "close",
+        this._handle ? callback : () => callback(coded(Error, "ERR_SERVER_NOT_RUNNING", "Server is not running.")),
+      );
     }
     if (this._handle && this._pipeName !== undefined) io.removeSocketFile(this._pipeName);
     this._handle?.close();
@@ -154,34 +164,55 @@ function accept(server: Server, fd: number): void {
     const local = io.socketAddress(fd, false);
     handle.close();
     const here = { localAddress: local?.address, localPort: local?.port, localFamily: local?.family };
-    server.emit("drop", remote && { ...here, remoteAddress: remote.address, remotePort: remote.port, remoteFamily: remote.family });
+    server.emit(
+      "drop",
+      remote && { ...here, remoteAddress: remote.address, remotePort: remote.port, remoteFamily: remote.family },
+    );
     return;
   }
   if (remote && server.blockList!.check(remote.address, remote.family)) return handle.close();
-  const { allowHalfOpen, pauseOnConnect: pauseOnCreate, noDelay, keepAlive, keepAliveInitialDelay, highWaterMark } = server;
-  const socket = new Socket({ handle, allowHalfOpen, pauseOnCreate, noDelay, keepAlive, keepAliveInitialDelay, highWaterMark });
+  const {
+    allowHalfOpen,
+    pauseOnConnect: pauseOnCreate,
+    noDelay,
+    keepAlive,
+    keepAliveInitialDelay,
+    highWaterMark,
+  } = server;
+  const socket = new Socket({
+    handle,
+    allowHalfOpen,
+    pauseOnCreate,
+    noDelay,
+    keepAlive,
+    keepAliveInitialDelay,
+    highWaterMark,
+  });
   socket.server = socket._server = server;
   server._connections++;
   server.emit("connection", socket);
 }
 
 export type Server = ServerMembers;
-export const Server = callable(ServerMembers, function Server(this: Server, given?: Options | Listener, listener?: Listener): unknown {
-  if (!(this instanceof ServerMembers)) return new (Server as any)(given, listener);
-  EventEmitter.call(this);
-  if (typeof given === "function") [given, listener] = [undefined, given as Listener];
-  if (given != null && typeof given !== "object") host.refuseType("options", "of type object", given);
-  const options: Options = given ?? {};
-  this._handle = null;
-  this._connections = this._listeningId = 0;
-  this._unref = false;
-  this.allowHalfOpen = Boolean(options.allowHalfOpen);
-  this.pauseOnConnect = Boolean(options.pauseOnConnect);
-  this.noDelay = Boolean(options.noDelay);
-  this.keepAlive = Boolean(options.keepAlive);
-  this.keepAliveInitialDelay = options.keepAliveInitialDelay ?? 0;
-  this.highWaterMark = options.highWaterMark;
-  this.blockList = options.blockList;
-  if (typeof listener === "function") this.on("connection", listener);
-  return undefined;
-});
+export const Server = callable(
+  ServerMembers,
+  function Server(this: Server, given?: Options | Listener, listener?: Listener): unknown {
+    if (!(this instanceof ServerMembers)) return new (Server as any)(given, listener);
+    EventEmitter.call(this);
+    if (typeof given === "function") [given, listener] = [undefined, given as Listener];
+    if (given != null && typeof given !== "object") host.refuseType("options", "of type object", given);
+    const options: Options = given ?? {};
+    this._handle = null;
+    this._connections = this._listeningId = 0;
+    this._unref = false;
+    this.allowHalfOpen = Boolean(options.allowHalfOpen);
+    this.pauseOnConnect = Boolean(options.pauseOnConnect);
+    this.noDelay = Boolean(options.noDelay);
+    this.keepAlive = Boolean(options.keepAlive);
+    this.keepAliveInitialDelay = options.keepAliveInitialDelay ?? 0;
+    this.highWaterMark = options.highWaterMark;
+    this.blockList = options.blockList;
+    if (typeof listener === "function") this.on("connection", listener);
+    return undefined;
+  },
+);

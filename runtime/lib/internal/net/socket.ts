@@ -34,7 +34,8 @@ class Link {
   hasPeerEnded = false;
   /** A TLS socket reads the channel now. */
   isLent = false;
-  onread: { buffer: Uint8Array | (() => Uint8Array); callback(size: number, buffer: Uint8Array): unknown } | undefined = undefined;
+  onread: { buffer: Uint8Array | (() => Uint8Array); callback(size: number, buffer: Uint8Array): unknown } | undefined =
+    undefined;
 }
 
 function closedError(): Error {
@@ -43,7 +44,9 @@ function closedError(): Error {
 
 function queue(handle: Channel, chunk: string | Uint8Array, encoding: string): number {
   if (typeof chunk !== "string" || encoding === "utf8" || encoding === "utf-8") return handle.queue(chunk, false);
-  return encoding === "latin1" ? handle.queue(chunk, true) : handle.queue(Buffer.from(chunk, encoding as BufferEncoding));
+  return encoding === "latin1"
+    ? handle.queue(chunk, true)
+    : handle.queue(Buffer.from(chunk, encoding as BufferEncoding));
 }
 
 const { write } = Duplex.prototype;
@@ -288,8 +291,12 @@ class SocketMembers extends Duplex {
   }
 
   get bytesWritten(): number | undefined {
-    const add = (sum: number, { chunk, encoding }: PendingWrite): number => sum + Buffer.byteLength(chunk, encoding);
-    return this._link && this.writableBuffer.reduce(add, this._link.bytesSent + (this.connecting ? this._writableState.writelen : 0));
+    const add = (sum: number, { chunk, encoding }: PendingWrite): number =>
+      sum + Buffer.byteLength(chunk, encoding as BufferEncoding);
+    return (
+      this._link &&
+      this.writableBuffer.reduce(add, this._link.bytesSent + (this.connecting ? this._writableState.writelen : 0))
+    );
   }
 }
 

@@ -27,7 +27,7 @@ export interface HttpResponse {
 export function getHeader(headers: string | undefined, name: string): string {
   const text = headers ?? "";
   const wanted = name.toLowerCase();
-  for (let start = 0; start < text.length; ) {
+  for (let start = 0; start < text.length;) {
     const lineFeed = text.indexOf("\n", start);
     const end = lineFeed < 0 ? text.length : lineFeed;
     const colon = start + wanted.length;
@@ -57,6 +57,7 @@ export function bytesResponse(bytes: Uint8Array, status: number, headers: string
 /** It refuses what would make two headers of one. */
 export function headerLine(name: string, value: string): string {
   const line = `${name}: ${value}`;
-  if (line.includes("\n") || line.includes("\r")) throw new TypeError(`The header ${JSON.stringify(name)} holds a line break`);
+  if (line.includes("\n") || line.includes("\r"))
+    throw new TypeError(`The header ${JSON.stringify(name)} holds a line break`);
   return line;
 }

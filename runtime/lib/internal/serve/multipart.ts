@@ -13,7 +13,7 @@ export interface MultipartPart {
 
 /** One parameter of a header such as `form-data; name="a;b"`, or `""`. */
 function parameter(header: string, wanted: string): string {
-  for (let start = header.indexOf(";") + 1; start > 0; ) {
+  for (let start = header.indexOf(";") + 1; start > 0;) {
     const equals = header.indexOf("=", start);
     if (equals < 0) break;
     const name = header.slice(start, equals).split(";").at(-1)!.trim().toLowerCase();
@@ -45,7 +45,10 @@ export function parseMultipart(request: Partial<HttpRequest>): MultipartPart[] {
     return at;
   };
   const parts: MultipartPart[] = [];
-  for (let at = text.startsWith(delimiter.slice(2)) ? -2 : find(0); at !== -1 && !text.startsWith("--", at + delimiter.length); ) {
+  for (
+    let at = text.startsWith(delimiter.slice(2)) ? -2 : find(0);
+    at !== -1 && !text.startsWith("--", at + delimiter.length);
+  ) {
     const start = at + delimiter.length;
     const blank = text.indexOf("\r\n\r\n", start);
     at = blank < 0 ? -1 : find(blank + 2);

@@ -34,7 +34,8 @@ function defer(connection: Connection, response: Promise<unknown>): void {
 
 function reply(id: number, result: unknown): void {
   if (result instanceof Promise) result.then((value) => reply(id, value), report);
-  else if ((typeof result === "string" || result instanceof Uint8Array) && result.length > 0) serve.serveSend(id, result);
+  else if ((typeof result === "string" || result instanceof Uint8Array) && result.length > 0)
+    serve.serveSend(id, result);
 }
 
 export function httpServe(port: number, handler: Settings["handler"], wsHandler?: (event: WsEvent) => unknown): void {

@@ -12,7 +12,11 @@ export const tlsDefaults = { DEFAULT_MIN_VERSION: "TLSv1.2", DEFAULT_MAX_VERSION
 
 function rankOf(version: string, bound: string): number {
   if (VERSIONS.includes(version)) return VERSIONS.indexOf(version);
-  throw coded(TypeError, "ERR_TLS_INVALID_PROTOCOL_VERSION", `${JSON.stringify(version)} is not a valid ${bound} TLS protocol version`);
+  throw coded(
+    TypeError,
+    "ERR_TLS_INVALID_PROTOCOL_VERSION",
+    `${JSON.stringify(version)} is not a valid ${bound} TLS protocol version`,
+  );
 }
 
 function pemsOf(options: Options, name: string): Pem[] | undefined {

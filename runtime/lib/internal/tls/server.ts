@@ -35,7 +35,8 @@ class ServerMembers extends NetServer {
   }
 
   addContext(servername: string, context: SecureContext | Options): void {
-    if (!servername) throw coded(Error, "ERR_TLS_REQUIRED_SERVER_NAME", '"servername" is required parameter for Server.addContext');
+    if (!servername)
+      throw coded(Error, "ERR_TLS_REQUIRED_SERVER_NAME", '"servername" is required parameter for Server.addContext');
     this._contexts.push([servername, context instanceof SecureContext ? context : createSecureContext(context)]);
   }
 }
@@ -45,7 +46,12 @@ function secure(this: Server, plain: Socket): void {
     done(null, this._contexts.findLast(([pattern]) => covers(pattern, name))?.[1]);
   const { requestCert, rejectUnauthorized, ALPNProtocols, ALPNCallback, highWaterMark } = this;
   const agreed = { requestCert, rejectUnauthorized, ALPNProtocols, ALPNCallback, highWaterMark };
-  const socket = new TLSSocket(plain, { ...agreed, isServer: true, secureContext: this._sharedCreds, SNICallback: this._SNICallback ?? byName });
+  const socket = new TLSSocket(plain, {
+    ...agreed,
+    isServer: true,
+    secureContext: this._sharedCreds,
+    SNICallback: this._SNICallback ?? byName,
+  });
   socket.server = this;
   const timeOut = (): unknown => socket.destroy(coded(Error, "ERR_TLS_HANDSHAKE_TIMEOUT", "TLS handshake timeout"));
   const timer = this._handshakeTimeout > 0 ? setTimeout(timeOut, this._handshakeTimeout).unref() : undefined;
@@ -67,19 +73,22 @@ function secure(this: Server, plain: Socket): void {
 }
 
 export type Server = ServerMembers;
-export const Server = callable(ServerMembers, function Server(this: Server, given?: Options | Listener, listener?: Listener): unknown {
-  if (!(this instanceof ServerMembers)) return new (Server as any)(given, listener);
-  const options: Options = typeof given === "function" ? {} : requireObject(given ?? {}, "options");
-  NetServer.call(this, options, secure);
-  this.requestCert = options.requestCert === true;
-  this.rejectUnauthorized = options.rejectUnauthorized !== false;
-  this.ALPNProtocols = options.ALPNProtocols;
-  this.ALPNCallback = options.ALPNCallback;
-  this._SNICallback = options.SNICallback;
-  this._contexts = [];
-  this._handshakeTimeout = requireDuration(options.handshakeTimeout ?? HANDSHAKE_TIMEOUT, "options.handshakeTimeout");
-  this.setSecureContext(options);
-  if (typeof given === "function") listener = given as Listener;
-  if (listener) this.on("secureConnection", listener);
-  return undefined;
-});
+export const Server = callable(
+  ServerMembers,
+  function Server(this: Server, given?: Options | Listener, listener?: Listener): unknown {
+    if (!(this instanceof ServerMembers)) return new (Server as any)(given, listener);
+    const options: Options = typeof given === "function" ? {} : requireObject(given ?? {}, "options");
+    NetServer.call(this, options, secure);
+    this.requestCert = options.requestCert === true;
+    this.rejectUnauthorized = options.rejectUnauthorized !== false;
+    this.ALPNProtocols = options.ALPNProtocols;
+    this.ALPNCallback = options.ALPNCallback;
+    this._SNICallback = options.SNICallback;
+    this._contexts = [];
+    this._handshakeTimeout = requireDuration(options.handshakeTimeout ?? HANDSHAKE_TIMEOUT, "options.handshakeTimeout");
+    this.setSecureContext(options);
+    if (typeof given === "function") listener = given as Listener;
+    if (listener) this.on("secureConnection", listener);
+    return undefined;
+  },
+);

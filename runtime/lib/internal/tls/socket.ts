@@ -48,7 +48,11 @@ class SecureMembers extends Socket {
       accepting.onHello = (name, protocols) => chooseIdentity(this, accepting, name, protocols);
     } else {
       const name = options.servername || "";
-      channel = new TlsChannel(transport, tls.tlsConnect(this._secureContext.context, name, protocolsOf(options.ALPNProtocols)), NO_BYTES);
+      channel = new TlsChannel(
+        transport,
+        tls.tlsConnect(this._secureContext.context, name, protocolsOf(options.ALPNProtocols)),
+        NO_BYTES,
+      );
     }
     channel.onHandshake = carryContext((error) => finishHandshake(this, channel, error));
     this._channel = channel;
@@ -106,7 +110,12 @@ class SecureMembers extends Socket {
   }
 }
 
-function chooseIdentity(socket: TLSSocket, channel: AcceptingChannel, servername: string | false, offered: string[]): void {
+function chooseIdentity(
+  socket: TLSSocket,
+  channel: AcceptingChannel,
+  servername: string | false,
+  offered: string[],
+): void {
   const options = socket._tlsOptions;
   socket.servername = servername;
   function accept(error: Error | null, chosen?: SecureContext): void {
@@ -115,8 +124,15 @@ function chooseIdentity(socket: TLSSocket, channel: AcceptingChannel, servername
     if (chosen) socket._secureContext = chosen;
     // An empty name, which no client offers, refuses them all.
     const isAsked = options.ALPNCallback && offered.length > 0;
-    const protocols = isAsked ? [options.ALPNCallback.call(socket, { servername, protocols: offered }) ?? ""] : protocolsOf(options.ALPNProtocols);
-    channel.accept(socket._secureContext.context, protocols, Boolean(options.requestCert), Boolean(options.rejectUnauthorized));
+    const protocols = isAsked
+      ? [options.ALPNCallback.call(socket, { servername, protocols: offered }) ?? ""]
+      : protocolsOf(options.ALPNProtocols);
+    channel.accept(
+      socket._secureContext.context,
+      protocols,
+      Boolean(options.requestCert),
+      Boolean(options.rejectUnauthorized),
+    );
   }
   if (servername && options.SNICallback) options.SNICallback.call(socket, servername, accept);
   else accept(null);
@@ -130,7 +146,11 @@ function distrustOf(socket: TLSSocket, channel: TlsChannel): Error | undefined {
   return (options.checkServerIdentity ?? checkServerIdentity)(host, socket.getPeerCertificate(true));
 }
 
-function finishHandshake(socket: TLSSocket, channel: TlsChannel, failure: (Error & { code?: string }) | undefined): void {
+function finishHandshake(
+  socket: TLSSocket,
+  channel: TlsChannel,
+  failure: (Error & { code?: string }) | undefined,
+): void {
   const options = socket._tlsOptions;
   if (failure) {
     const isHangUp = options.isServer && failure.code === "ECONNRESET";
@@ -167,23 +187,31 @@ function adopt(socket: TLSSocket, parent: Duplex, isAnnounced: boolean): void {
 }
 
 export type TLSSocket = SecureMembers;
-export const TLSSocket = callable(SecureMembers, function TLSSocket(this: TLSSocket, parent?: Duplex, given?: Options): unknown {
-  if (!(this instanceof SecureMembers)) return new (TLSSocket as any)(parent, given);
-  const options = (this._tlsOptions = { ...given });
-  this._secureContext = options.secureContext ?? createSecureContext(options);
-  this.encrypted = this.secureConnecting = true;
-  this.authorized = this._secureEstablished = false;
-  this.authorizationError = this.alpnProtocol = this.servername = null;
-  this._parent = parent;
-  this._channel = undefined;
-  Socket.call(this, { ...options, fd: undefined, handle: undefined, allowHalfOpen: parent ? parent.allowHalfOpen : options.allowHalfOpen });
-  if (parent) {
-    parent.on("error", (error) => this.destroy(error)).on("close", () => this.destroy());
-    this.connecting = true;
-    adopt(this, parent, false);
-  }
-  return undefined;
-});
+export const TLSSocket = callable(
+  SecureMembers,
+  function TLSSocket(this: TLSSocket, parent?: Duplex, given?: Options): unknown {
+    if (!(this instanceof SecureMembers)) return new (TLSSocket as any)(parent, given);
+    const options = (this._tlsOptions = { ...given });
+    this._secureContext = options.secureContext ?? createSecureContext(options);
+    this.encrypted = this.secureConnecting = true;
+    this.authorized = this._secureEstablished = false;
+    this.authorizationError = this.alpnProtocol = this.servername = null;
+    this._parent = parent;
+    this._channel = undefined;
+    Socket.call(this, {
+      ...options,
+      fd: undefined,
+      handle: undefined,
+      allowHalfOpen: parent ? parent.allowHalfOpen : options.allowHalfOpen,
+    });
+    if (parent) {
+      parent.on("error", (error) => this.destroy(error)).on("close", () => this.destroy());
+      this.connecting = true;
+      adopt(this, parent, false);
+    }
+    return undefined;
+  },
+);
 
 export function connect(...values: any[]): TLSSocket {
   const [place, callback] = normalizeArguments(values);

@@ -16,7 +16,9 @@ export function lookup(hostname: string, options?: unknown): Promise<unknown> {
 
 export function lookupService(address: string, port: number): Promise<unknown> {
   const { promise, resolve, reject } = Promise.withResolvers();
-  resolver.lookupService(address, port, (error, hostname, service) => (error ? reject(error) : resolve({ hostname, service })));
+  resolver.lookupService(address, port, (error, hostname, service) =>
+    error ? reject(error) : resolve({ hostname, service }),
+  );
   return promise;
 }
 
