@@ -6,7 +6,7 @@ import { asBuffer, type Bytes } from "../buffer/bytes.ts";
 import { children, type Failure } from "./binding.ts";
 import {
   channelsOf,
-  DEFAULT_MAX_BUFFER,
+  maxBufferOf,
   requestOf,
   requireText,
   signalNumber,
@@ -35,11 +35,12 @@ function inputOf({ input, encoding }: SpawnOptions): ArrayBufferView | undefined
 
 export function spawnSync(file: string, givenArgs?: unknown, givenOptions?: SpawnOptions): Outcome {
   const [args, options] = splitArguments(givenArgs, givenOptions);
-  const { encoding, timeout, maxBuffer = DEFAULT_MAX_BUFFER } = options;
+  const { encoding, timeout } = options;
+  const maxBuffer = maxBufferOf(options) || Infinity;
   const plan = { ...requestOf(file, args, options), stdio: channelsOf(options.stdio) };
   const input = inputOf(options);
   if (input) plan.stdio[0] = "pipe";
-  const ran = children.runChild(plan, input, timeout ?? 0, maxBuffer || Infinity, signalNumber(options.killSignal));
+  const ran = children.runChild(plan, input, timeout ?? 0, maxBuffer, signalNumber(options.killSignal));
   const convert = (bytes: Uint8Array): Output =>
     encoding && encoding !== "buffer" ? host.decodeText(bytes, encoding, 0, bytes.length) : asBuffer(bytes);
   const output = ran.output?.map((bytes) => bytes && convert(bytes)) ?? null;

@@ -3,7 +3,7 @@
 import { host } from "../arguments.ts";
 import { coded } from "../errors.ts";
 import { type ChildProcess, spawn } from "./child.ts";
-import { DEFAULT_MAX_BUFFER, requireText, type SpawnOptions, splitArguments } from "./plan.ts";
+import { maxBufferOf, requireText, type SpawnOptions, splitArguments } from "./plan.ts";
 
 type Output = string | Uint8Array;
 type Callback = (error: Error | null, stdout: Output, stderr: Output) => void;
@@ -12,10 +12,10 @@ const PROMISIFIED: unique symbol = Symbol.for("nodejs.util.promisify.custom");
 
 /** Gives a function that joins what has come. */
 function collect(stream: ChildProcess["stdout"], options: SpawnOptions, onExcess: () => void): () => Output {
-  const { encoding = "utf8", maxBuffer = DEFAULT_MAX_BUFFER } = options;
+  const { encoding = "utf8" } = options;
   const isText = host.isEncoding(encoding);
   const chunks: Output[] = [];
-  let room = maxBuffer ?? Infinity;
+  let room = maxBufferOf(options);
   if (isText) stream?.setEncoding(encoding as BufferEncoding);
   stream?.on("data", (chunk: Output) => {
     const size = typeof chunk === "string" ? host.encodeText(chunk, encoding).length : chunk.length;
@@ -31,6 +31,7 @@ export function execFile(file: string, ...values: unknown[]): ChildProcess {
   const callback = at < 0 ? undefined : (values.splice(at)[0] as Callback);
   if (values[2] != null) host.refuseType("callback", "of type function", values[2]);
   const [args, options] = splitArguments(values[0], values[1] ?? undefined);
+  maxBufferOf(options);
   const child = spawn(file, args, { ...options, stdio: undefined, detached: false, timeout: undefined });
   let failure: Error | undefined;
   let isFinished = false;

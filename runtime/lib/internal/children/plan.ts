@@ -25,7 +25,7 @@ export interface SpawnOptions {
 /** A plan whose channels are still as the program gave them. */
 export type Request = Omit<Plan, "stdio"> & { stdio?: unknown };
 
-export const DEFAULT_MAX_BUFFER = 1024 * 1024;
+const DEFAULT_MAX_BUFFER = 1024 * 1024;
 
 /** The system would cut the text there, and run something else. */
 export function requireText(value: unknown, name: string): string {
@@ -53,7 +53,7 @@ function pairsOf(env: Record<string, unknown>): string[] {
 export function requestOf(file: string, given: unknown[], options: SpawnOptions): Request {
   if (requireText(file, "file") === "") host.refuseValue("file", "cannot be empty", file);
   let args = given.map((argument, index) => requireText(String(argument), `args[${index}]`));
-  const { shell, argv0, cwd, env, stdio, detached, uid, gid, timeout, maxBuffer } = options;
+  const { shell, argv0, cwd, env, stdio, detached, uid, gid, timeout } = options;
   if (shell != null && typeof shell !== "boolean" && typeof shell !== "string") {
     host.refuseType("options.shell", "one of type boolean or string", shell);
   }
@@ -66,13 +66,16 @@ export function requestOf(file: string, given: unknown[], options: SpawnOptions)
   if (timeout != null && !(Number.isInteger(timeout) && timeout >= 0)) {
     host.refuseRange("timeout", "an unsigned integer", timeout);
   }
-  if (maxBuffer != null && !(typeof maxBuffer === "number" && maxBuffer >= 0)) {
-    host.refuseRange("options.maxBuffer", "a positive number", maxBuffer);
-  }
   signalNumber(options.killSignal);
   args.unshift(argv0 == null ? file : requireText(argv0, "options.argv0"));
   const folder = cwd == null ? undefined : binding("filesBinding").pathText(cwd);
   return { file, args, envPairs: pairsOf(env || process.env), cwd: folder, stdio, detached, uid, gid };
+}
+
+/** `spawn` does not look at it, and execa passes one of its own kind. */
+export function maxBufferOf({ maxBuffer = DEFAULT_MAX_BUFFER }: SpawnOptions): number {
+  const isValid = maxBuffer === null || (typeof maxBuffer === "number" && maxBuffer >= 0);
+  return isValid ? (maxBuffer ?? Infinity) : host.refuseRange("options.maxBuffer", "a positive number", maxBuffer);
 }
 
 export function signalNumber(signal: unknown): number {
