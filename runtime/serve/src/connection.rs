@@ -111,6 +111,10 @@ impl Connection {
             _ = socket::shut_down(self.socket);
             (self.phase, self.idle) = (Phase::Lingering, 0);
         }
+        self.update_interest();
+    }
+
+    fn update_interest(&self) {
         let reads = self.takes_input() || self.phase == Phase::Lingering;
         let writes = !self.outbox.is_empty() || self.phase == Phase::Closing;
         poller::set_interest(self.socket, if reads { READABLE } else { 0 } | if writes { WRITABLE } else { 0 }, true);
@@ -198,7 +202,12 @@ pub fn advance(connection: Host<Connection>) -> JsResult<()> {
     if state.phase == Phase::Closed {
         return outcome;
     }
-    state.flush();
+    if state.outbox.len() > MAX_BACKLOG {
+        // Were it all to go now, nothing would bring the connection back for the input that waits.
+        state.update_interest();
+    } else {
+        state.flush();
+    }
     let is_over = state.phase == Phase::Closing && state.outbox.is_empty();
     drop(state);
     if is_over { outcome.and(close(connection)) } else { outcome }
@@ -238,10 +247,15 @@ fn close(connection: Host<Connection>) -> JsResult<()> {
 /// So many milliseconds have passed since the last sweep.
 pub fn sweep(elapsed: u32) -> JsResult<()> {
     for connection in all().into_iter().filter_map(find) {
+        // The poller is silent until much of the system's buffer is free, and a slow reader frees a little at a time.
+        if !connection.borrow().outbox.is_empty() {
+            connection.borrow_mut_untraced().flush();
+            advance(connection)?;
+        }
         let mut state = connection.borrow_mut_untraced();
         let (timeout, before) = (state.server.idle_timeout, state.idle);
         let limit = match state.phase {
-            Phase::Handling => continue,
+            Phase::Handling | Phase::Closed => continue,
             Phase::Lingering => LINGER.min(timeout),
             Phase::WebSocket => timeout.saturating_mul(2),
             _ => timeout,

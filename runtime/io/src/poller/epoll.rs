@@ -28,8 +28,8 @@ pub fn change(queue: i32, descriptor: i32, before: u8, after: u8) -> Result<(), 
 }
 
 /// What epoll refuses is a file, which is always ready.
-pub fn probe(_descriptor: i32) -> bool {
-    true
+pub fn probe(_descriptor: i32) -> u8 {
+    READABLE | WRITABLE
 }
 
 pub fn wait(queue: i32, timeout: Option<f64>, mut report: impl FnMut(i32, u8)) {

@@ -42,14 +42,20 @@ fn is_file(descriptor: i32) -> bool {
 }
 
 /// Of the ways to wait, only `select` knows `/dev/tty`.
-pub fn probe(descriptor: i32) -> bool {
+pub fn probe(descriptor: i32) -> u8 {
+    if descriptor as usize >= libc::FD_SETSIZE {
+        return READABLE | WRITABLE;
+    }
     // SAFETY: zeros are an empty set and no time, and the descriptor fits in a set.
-    descriptor as usize >= libc::FD_SETSIZE
-        || unsafe {
-            let (mut set, mut time): (libc::fd_set, libc::timeval) = std::mem::zeroed();
-            libc::FD_SET(descriptor, &mut set);
-            libc::select(descriptor + 1, &mut set, null_mut(), null_mut(), &mut time) != 0
-        }
+    unsafe {
+        let (mut reading, mut time): (libc::fd_set, libc::timeval) = std::mem::zeroed();
+        libc::FD_SET(descriptor, &mut reading);
+        let mut writing = reading;
+        // After a failure both sets are as they were, so the read or the write reports the cause.
+        libc::select(descriptor + 1, &mut reading, &mut writing, null_mut(), &mut time);
+        let bit = |set: &libc::fd_set, bit: u8| if libc::FD_ISSET(descriptor, set) { bit } else { 0 };
+        bit(&reading, READABLE) | bit(&writing, WRITABLE)
+    }
 }
 
 pub fn wait(queue: i32, timeout: Option<f64>, mut report: impl FnMut(i32, u8)) {

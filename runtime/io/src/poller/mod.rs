@@ -38,8 +38,8 @@ static TURN: Shared<Cell<u64>> = Shared::new(Cell::new(0));
 static KEEPING_ALIVE: Shared<Cell<usize>> = Shared::new(Cell::new(0));
 /// By descriptor.
 static WATCHERS: Rooted<Vec<Option<Watcher>>> = Rooted::new(Vec::new());
-/// Files and devices that the system refuses to wait for.
-static PROBED: Shared<RefCell<Vec<i32>>> = Shared::new(RefCell::new(Vec::new()));
+/// Files and devices that the system refuses to wait for, with what is wanted of each.
+static PROBED: Shared<RefCell<Vec<(i32, u8)>>> = Shared::new(RefCell::new(Vec::new()));
 static POLLER: Poller = Poller { keeps_alive: || KEEPING_ALIVE.get() != 0, watch_source, poll };
 
 /// Starts with no interest. The target is kept alive until [`unwatch`].
@@ -85,9 +85,9 @@ fn arm(descriptor: i32, watcher: &mut Watcher) {
         return;
     }
     let mut probed = PROBED.borrow_mut();
-    probed.retain(|&other| other != descriptor);
+    probed.retain(|&(other, _)| other != descriptor);
     if system::change(QUEUE.get(), descriptor, before, watcher.wanted).is_err() && watcher.wanted != 0 {
-        probed.push(descriptor);
+        probed.push((descriptor, watcher.wanted));
     }
 }
 
@@ -104,12 +104,13 @@ fn poll(mut timeout: Option<f64>) {
     TURN.set(TURN.get() + 1);
     let mut probed = PROBED.borrow().clone();
     if !probed.is_empty() {
-        probed.retain(|&descriptor| system::probe(descriptor));
+        probed.iter_mut().for_each(|(descriptor, ready)| *ready &= system::probe(*descriptor));
+        probed.retain(|&(_, ready)| ready != 0);
         timeout = Some(if probed.is_empty() { timeout.unwrap_or(PROBE_INTERVAL).min(PROBE_INTERVAL) } else { 0.0 });
     }
     let turn = TURN.get();
     system::wait(QUEUE.get(), timeout, |descriptor, ready| dispatch(descriptor, ready, turn));
-    probed.into_iter().for_each(|descriptor| dispatch(descriptor, READABLE | WRITABLE, turn));
+    probed.into_iter().for_each(|(descriptor, ready)| dispatch(descriptor, ready, turn));
 }
 
 fn dispatch(descriptor: i32, ready: u8, turn: u64) {

@@ -64,7 +64,8 @@ export class Connection {
   get isIdle(): boolean {
     const { responses } = this;
     return (
-      this.startedAt === 0 && (responses.length === 0 || (responses.length === 1 && responses[0].writableFinished))
+      this.startedAt === 0 &&
+      (responses.length === 0 || (responses.length === 1 && responses[0].finished && responses[0].writableLength === 0))
     );
   }
 

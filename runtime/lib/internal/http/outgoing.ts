@@ -52,6 +52,8 @@ class OutgoingMembers extends Stream {
   /** The connection ends after this message. */
   declare _last: boolean;
   declare _closed: boolean;
+  declare _hasFinished: boolean;
+  declare _endCallbacks: Callback[] | undefined;
   declare _hasBody: boolean;
   declare _header: string | null;
   declare _headerSent: boolean;
@@ -239,7 +241,7 @@ class OutgoingMembers extends Stream {
       return OutgoingMembers.prototype.end.call(this, chunk, undefined, encoding) as this;
     if (this.finished) {
       if (chunk) fail(this, writeAfterEnd(), callback);
-      else if (callback && !this.writableFinished) this.on("finish", callback);
+      else if (callback && !this.writableFinished) (this._endCallbacks ??= []).push(callback);
       else callback?.(coded(Error, "ERR_STREAM_ALREADY_FINISHED", "Cannot call end after a stream was finished"));
       return this;
     }
@@ -250,12 +252,10 @@ class OutgoingMembers extends Stream {
       this._implicitHeader();
     }
     if (size > 0 && !mayHaveBody(this)) size = 0;
-    if (typeof callback === "function") this.once("finish", callback);
+    if (typeof callback === "function") this._endCallbacks = [callback];
     const { socket } = this;
     const ending = this.chunkedEncoding && this._hasBody ? `0\r\n${this._trailer}\r\n` : "";
-    const finish = (): void => {
-      if (!this.socket?._hadError) this.emit("finish");
-    };
+    const finish = (error?: Error | null): void => announceFinish(this, error ?? null);
     if (size === 0) {
       this._send(ending, "latin1", finish);
     } else {
@@ -330,7 +330,7 @@ class OutgoingMembers extends Stream {
   }
 
   get writableFinished(): boolean {
-    return this.finished && this.writableLength === 0;
+    return this._hasFinished;
   }
 
   get writableLength(): number {
@@ -415,6 +415,12 @@ function sendBody(
   return message._send(`\r\n${ending}`, "latin1", callback);
 }
 
+function announceFinish(message: OutgoingMessage, error: Error | null): void {
+  message._hasFinished = error === null && !message.socket?._hadError;
+  message._endCallbacks?.forEach((callback) => callback(error));
+  if (message._hasFinished) message.emit("finish");
+}
+
 export function announceDrain(message: OutgoingMessage | null | undefined): void {
   if (!message || message.finished || !message._needDrain) return;
   message._needDrain = false;
@@ -451,6 +457,8 @@ export const OutgoingMessage = callable(
     this.maxRequestsOnConnectionReached = false;
     this._last = false;
     this._closed = false;
+    this._hasFinished = false;
+    this._endCallbacks = undefined;
     this._hasBody = true;
     this._header = null;
     this._headerSent = false;
