@@ -86,3 +86,42 @@ impl Manifest {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_damaged_manifest_is_refused_or_stays_within_its_sdk() {
+        let folder = tempfile::tempdir().unwrap();
+        let good = r#"{"format":1,"target":"t","version":"1","abi":"a","runtime":"r","profile":"dev",
+            "tools":[],"start_files":["lib/a.o"],"libraries":[],
+            "runtime_symbols":[],"files":{"lib/a.o":{"size":1,"sha256":"0"},"b":{"size":2,"sha256":"0"}}}"#;
+        let read = |bytes: &[u8]| {
+            fs::write(folder.path().join(FILE_NAME), bytes).unwrap();
+            Manifest::read(folder.path())
+        };
+        assert_eq!(read(good.as_bytes()).unwrap().files.len(), 2);
+        let splinters = ["../", "/", "\"", "\\u0000", "-1", "1e999", "{", "]", ",", "null", "", "99999999999999999999"];
+        let (mut state, mut accepted) = (1u64, 0);
+        let mut below = |limit: usize| {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (state >> 33) as usize % limit
+        };
+        for _ in 0..3000 {
+            let (mut text, at) = (good.to_owned(), below(good.len() - 2));
+            text.replace_range(at..at + below(3), splinters[below(splinters.len())]);
+            match read(text.as_bytes()) {
+                Err(error) => assert!(error.to_string().starts_with(FILE_NAME), "{error}"),
+                Ok(manifest) => {
+                    accepted += 1;
+                    for name in manifest.files.keys().chain(&manifest.start_files) {
+                        assert!(!name.starts_with('/') && name.split('/').all(|part| part != ".."), "{text}");
+                    }
+                    assert!(manifest.check_files(folder.path(), Check::EveryHash).is_err(), "{text}");
+                }
+            }
+        }
+        assert!(accepted > 0);
+    }
+}

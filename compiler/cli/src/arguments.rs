@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::{inspect::Inspect, ir::Ir};
 use chad_target::Target;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::{ffi::OsString, path::PathBuf};
@@ -34,8 +35,10 @@ pub enum Command {
     Run(Run),
     /// Report a program's errors, those of types included, and write nothing
     Check(Check),
-    /// Print a program's intermediate representation
+    /// Print a program or one function as IR, LLVM's IR, bitcode or assembly
     Ir(Ir),
+    /// See what is in an executable or a program, and why
+    Inspect(Inspect),
     /// Manage the SDKs that programs are linked with
     #[command(subcommand)]
     Sdk(SdkCommand),
@@ -87,15 +90,8 @@ pub struct Compile {
     /// Use the instructions of this CPU, not only those that every CPU of the target has
     #[arg(long, value_name = "CPU")]
     pub target_cpu: Option<String>,
-    /// Link these object files or libraries, for `declare function`
-    #[arg(long, value_name = "FILE", value_delimiter = ',')]
-    pub link_obj: Vec<PathBuf>,
-    /// Link these libraries: NAME means libNAME.a, or a shared libNAME
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    pub link_lib: Vec<String>,
-    /// Look for libraries in these folders, before the system's
-    #[arg(long, value_name = "DIR", value_delimiter = ',')]
-    pub link_path: Vec<PathBuf>,
+    #[command(flatten)]
+    pub link: LinkInputs,
     /// Report how long each stage took
     #[arg(long)]
     pub timings: bool,
@@ -105,21 +101,28 @@ pub struct Compile {
     /// Show the linker's command line and each file written
     #[arg(short, long)]
     pub verbose: bool,
+    /// Link as for shipping, and keep what `chad inspect` needs to say how the program came to be
+    #[arg(skip)]
+    pub for_inspection: bool,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct LinkInputs {
+    /// Link these object files or libraries, for `declare function`
+    #[arg(long, value_name = "FILE", value_delimiter = ',')]
+    pub link_obj: Vec<PathBuf>,
+    /// Link these libraries: NAME means libNAME.a, or a shared libNAME
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub link_lib: Vec<String>,
+    /// Look for libraries in these folders, before the system's
+    #[arg(long, value_name = "DIR", value_delimiter = ',')]
+    pub link_path: Vec<PathBuf>,
 }
 
 #[derive(Args)]
 pub struct Check {
     /// The program's entry module
     pub entry: PathBuf,
-}
-
-#[derive(Args)]
-pub struct Ir {
-    #[command(flatten)]
-    pub source: Source,
-    /// Print it each time this pass has run, in place of the end; `lower` comes before all passes
-    #[arg(long, value_name = "PASS")]
-    pub after: Option<String>,
 }
 
 #[derive(Args)]

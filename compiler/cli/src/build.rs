@@ -9,6 +9,7 @@ use anyhow::{Context, Result, ensure};
 use chad_frontend::Loaded;
 use chad_ir::Program;
 use chad_link::{Input, Link, Requested};
+use chad_optimizer::explain::Explanation;
 use chad_sdk::installation::{Installation, Profile};
 use chad_sdk::{files, status, store::Slot};
 use chad_target::{Platform, Target};
@@ -61,6 +62,9 @@ pub struct Linked {
     pub executables: Vec<PathBuf>,
     /// The sources and assets that they were made from.
     pub inputs: Vec<PathBuf>,
+    pub program: Program,
+    /// Empty unless it was built for inspection.
+    pub explanation: Explanation,
     _folder: TempDir,
 }
 
@@ -98,7 +102,13 @@ fn link_loaded(
     types: &mut Pending,
     timings: &mut Timings,
 ) -> Result<Linked> {
-    compile::optimize(&mut program, &options.source, |stage, _| timings.lap(stage))?;
+    let mut explanation = Explanation::default();
+    compile::optimize(&mut program, &options.source, |stage, program| {
+        timings.lap(stage);
+        if options.for_inspection {
+            explanation.observe(stage, program);
+        }
+    })?;
     // Nobody should sit through a long job only to hear of a type error.
     let mut slots =
         targets.iter().flat_map(|target| &target.platforms).map(|&platform| Slot { installation, platform });
@@ -112,16 +122,25 @@ fn link_loaded(
     }
     let mut linker = Linker { installation, options, program, extra, folder: folder.path(), timings };
     let executables = targets.iter().map(|target| linker.link_target(target)).collect::<Result<_>>()?;
-    Ok(Linked { executables, inputs, _folder: folder })
+    Ok(Linked { executables, inputs, program: linker.program, explanation, _folder: folder })
 }
 
 /// The user's objects and libraries, by the name of each platform.
 type ExtraInputs = BTreeMap<&'static str, Vec<Input>>;
 
 fn extra_inputs(options: &Compile, targets: &[&Target]) -> Result<ExtraInputs> {
-    let requested = Requested { objects: &options.link_obj, libraries: &options.link_lib, folders: &options.link_path };
+    let requested = Requested {
+        objects: &options.link.link_obj,
+        libraries: &options.link.link_lib,
+        folders: &options.link.link_path,
+    };
     let platforms: Vec<&Platform> = targets.iter().flat_map(|target| target.platforms.iter().copied()).collect();
     platforms.iter().map(|platform| Ok((platform.name, requested.resolve(platform, &platforms)?))).collect()
+}
+
+/// Where the linker describes an executable that is built for inspection.
+pub fn map_path(executable: &Path) -> PathBuf {
+    files::parent(executable).with_file_name("link.map")
 }
 
 fn check_cpu(platform: &Platform, cpu: &str) -> Result<()> {
@@ -190,7 +209,9 @@ impl Linker<'_> {
         files::create_dir(files::parent(&executable))?;
         let keep_symbols = self.options.keep_symbols || self.installation.identity.profile == Profile::Dev;
         let (inputs, extra) = (&sdk.link_inputs(objects), &self.extra[platform.name]);
-        let link = Link { platform, inputs, extra, output: &executable, keep_symbols };
+        let map = self.options.for_inspection.then(|| map_path(&executable));
+        let (keep_symbols, map) = (keep_symbols && map.is_none(), map.as_deref());
+        let link = Link { platform, inputs, extra, output: &executable, keep_symbols, map };
         if self.options.verbose {
             status(&link.arguments().join(" ".as_ref()).to_string_lossy());
         }

@@ -3,7 +3,8 @@
 use crate::arguments::{Compile, Source};
 use crate::report;
 use anyhow::Result;
-use chad_ir::{Program, crash};
+use chad_codegen::Form;
+use chad_ir::{FuncId, Program, crash};
 use chad_optimizer::Level;
 use chad_target::{Os, Platform};
 
@@ -44,16 +45,38 @@ pub fn emit(
 ) -> Result<Vec<Vec<u8>>> {
     let entry = &options.source.entry;
     let options = chad_codegen::Options {
-        triple: &platform.llvm_triple,
         cpu,
-        features: &platform.features,
-        abi: &platform.abi,
-        position_independent: platform.os == Os::Macos,
-        optimize: options.source.optimize(),
         debug: options.keep_symbols,
         runtime_symbols,
         cache,
+        ..baseline(platform, &options.source)
     };
     let objects = crash::catch(|| chad_codegen::emit(program, &options));
     Ok(objects.map_err(|crash| report::of_crash(&crash, "generating code for", program, entry))??)
+}
+
+/// Some functions, in a form for people or for LLVM's tools.
+pub fn extract(
+    program: &Program,
+    platform: &Platform,
+    source: &Source,
+    wanted: &dyn Fn(FuncId) -> bool,
+    form: Form,
+) -> Result<Vec<u8>> {
+    let bytes = crash::catch(|| chad_codegen::extract(program, &baseline(platform, source), wanted, form));
+    Ok(bytes.map_err(|crash| report::of_crash(&crash, "generating code for", program, &source.entry))??)
+}
+
+fn baseline<'p>(platform: &'p Platform, source: &Source) -> chad_codegen::Options<'p> {
+    chad_codegen::Options {
+        triple: &platform.llvm_triple,
+        cpu: &platform.cpu,
+        features: &platform.features,
+        abi: &platform.abi,
+        position_independent: platform.os == Os::Macos,
+        optimize: source.optimize(),
+        debug: false,
+        runtime_symbols: &[],
+        cache: None,
+    }
 }

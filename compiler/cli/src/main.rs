@@ -10,6 +10,7 @@ mod crash_tests;
 mod disk;
 mod doctor;
 mod foreign;
+mod inspect;
 mod ir;
 mod output;
 mod package;
@@ -77,6 +78,7 @@ fn execute(arguments: Arguments) -> Result<()> {
         Command::Run(run) => run::command(&installation()?, run),
         Command::Check(check) => check::command(&installation()?, check),
         Command::Ir(options) => ir::command(options),
+        Command::Inspect(options) => inspect::command(installation, options),
         Command::Package(package) => package::command(&installation()?, package),
         Command::Doctor => doctor::command(&installation()?),
         Command::Itself(SelfCommand::Update) => update::update(&installation()?),
@@ -87,7 +89,11 @@ fn execute(arguments: Arguments) -> Result<()> {
 
 /// Writes to stdout. A reader that leaves early, as `head` does, is not an error.
 fn print(text: &str) -> Result<()> {
-    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+    print_bytes(text.as_bytes())
+}
+
+fn print_bytes(bytes: &[u8]) -> Result<()> {
+    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(()),
     }

@@ -12,16 +12,23 @@ const EXECUTABLE_MAGICS: &[[u8; 4]] = &[*b"\x7fELF", [0xcf, 0xfa, 0xed, 0xfe], [
 
 /// What can be refused before the program is read.
 pub fn check(output: &Path) -> Result<()> {
+    check_for("-o", output)
+}
+
+pub fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| SOURCE_EXTENSIONS.iter().any(|known| extension == *known))
+        && !is_executable(path)
+}
+
+pub fn check_for(flag: &str, output: &Path) -> Result<()> {
     let shown = output.display();
     let found = fs::metadata(output).ok();
     if found.as_ref().is_some_and(fs::Metadata::is_dir) || output.as_os_str().as_encoded_bytes().ends_with(b"/") {
-        bail!("the output {shown} is a folder; give -o the path of a file");
+        bail!("the output {shown} is a folder; give {flag} the path of a file");
     }
     let Some(found) = found else { return Ok(()) };
-    ensure!(found.is_file(), "the output {shown} is not an ordinary file; give -o another path");
-    let is_source =
-        output.extension().is_some_and(|extension| SOURCE_EXTENSIONS.iter().any(|known| extension == *known));
-    ensure!(!is_source || is_executable(output), "the output {shown} is a source file; give -o another path");
+    ensure!(found.is_file(), "the output {shown} is not an ordinary file; give {flag} another path");
+    ensure!(!is_source(output), "the output {shown} is a source file; give {flag} another path");
     Ok(())
 }
 

@@ -207,7 +207,9 @@ impl<'c> Data<'_, 'c> {
                 self.read_only(self.unit.context.const_struct(&records, true).into()),
             )
             .word(offset_of!(program::Program, asset_count), assets.len() as u64);
-        self.export_record(PROGRAM_SYMBOL, &record);
+        let segment = if self.unit.options.triple.contains("apple") { "__DATA," } else { "" };
+        let section = format!("{segment}{}", chad_ir::RECORD_SECTION);
+        self.export(PROGRAM_SYMBOL, record.constant(self.unit)).set_section(Some(&section));
     }
 
     fn code_range(&self, code: &Code, rows: u32) -> Record<'c> {

@@ -11,6 +11,7 @@ mod data;
 mod debug;
 mod elements;
 mod emitter;
+mod extract;
 mod foreign;
 mod function;
 mod heap;
@@ -35,6 +36,8 @@ use crate::machine::Effort;
 use crate::plan::Plan;
 use crate::symbols::Datum;
 use crate::unit::Unit;
+
+pub use crate::extract::{Form, extract};
 
 /// LLVM recurses along chains of instructions and blocks.
 const WORKER_STACK: usize = 256 << 20;

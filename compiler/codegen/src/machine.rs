@@ -62,7 +62,8 @@ pub fn fingerprint(module: &Module, options: &Options, effort: Effort) -> [u8; 3
     hasher.chain_update(module.write_bitcode_to_memory().as_slice()).finalize().into()
 }
 
-pub fn compile(module: &Module, options: &Options, effort: Effort) -> Result<Vec<u8>, Error> {
+/// Runs LLVM's passes, and gives the machine to write the module with.
+pub fn prepare(module: &Module, options: &Options, effort: Effort) -> Result<TargetMachine, Error> {
     let failed = |message: inkwell::support::LLVMString| Error(message.to_string());
     let machine = target_machine(options, effort)?;
     module.set_triple(&machine.get_triple());
@@ -80,7 +81,12 @@ pub fn compile(module: &Module, options: &Options, effort: Effort) -> Result<Vec
         function.set_linkage(Linkage::External);
         function.as_global_value().set_visibility(GlobalVisibility::Hidden);
     }
-    Ok(machine.write_to_memory_buffer(module, FileType::Object).map_err(failed)?.as_slice().to_vec())
+    Ok(machine)
+}
+
+pub fn compile(module: &Module, options: &Options, effort: Effort) -> Result<Vec<u8>, Error> {
+    let object = prepare(module, options, effort)?.write_to_memory_buffer(module, FileType::Object);
+    Ok(object.map_err(|message| Error(message.to_string()))?.as_slice().to_vec())
 }
 
 fn target_machine(options: &Options, effort: Effort) -> Result<TargetMachine, Error> {

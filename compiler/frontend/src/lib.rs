@@ -49,6 +49,10 @@ fn load_here(entry: &Path, sources: &dyn Sources) -> Result<Loaded, Vec<Diagnost
     if diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
         return Err(diagnostics);
     }
+    for module in &graph.modules {
+        let loaded = module.imported.values().chain(module.required.values());
+        program.imports.extend(loaded.map(|&other| (module.file, graph.modules[other].file)));
+    }
     let inputs;
     (program.sources, inputs) = graph.files.finish();
     Ok(Loaded { program, inputs, warnings: diagnostics })

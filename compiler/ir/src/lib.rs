@@ -26,6 +26,6 @@ pub use ids::{
 pub use op::{
     BinaryOp, CompareOp, Constant, CoroutineKind, Hint, HintBase, Key, LONGEST_CASE, NO_CASE, Op, Test, UnaryOp,
 };
-pub use program::{Asset, Inlining, Location, Program, Reach, Source, Strings};
+pub use program::{Asset, Inlining, Location, Program, RECORD_SECTION, Reach, Source, Strings};
 pub use typed_op::{Arith, Attempt, Barrier, Container, FrameField, Write};
 pub use verify::verify;

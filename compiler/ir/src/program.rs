@@ -8,6 +8,9 @@ use crate::function::Function;
 use crate::ids::{ForeignId, FuncId, GlobalId, IdMap, InliningId, LayoutId, LayoutSetId, PrivateId, ScopeId, StrId};
 use crate::op::{Hint, Key};
 
+/// Where an executable keeps its `chad_abi::program::Program`, for `chad inspect`. It ends in the version of that layout.
+pub const RECORD_SECTION: &str = ".chad.program1";
+
 /// A place in the sources.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Location {
@@ -34,6 +37,8 @@ pub struct Source {
 pub struct Asset {
     pub key: String,
     pub bytes: Vec<u8>,
+    /// Of the call that embeds it, as in a `Location`.
+    pub offset: u32,
 }
 
 /// Interned strings, as UTF-16, since a literal may hold a lone surrogate.
@@ -112,6 +117,8 @@ pub struct Program {
     pub field_hints: Vec<(Key, Hint)>,
     /// In the order of their `start`.
     pub sources: Vec<Source>,
+    /// Which source loads which, by their indices.
+    pub imports: Vec<(usize, usize)>,
     pub inlinings: IdMap<InliningId, Inlining>,
     /// With distinct keys.
     pub assets: Vec<Asset>,
@@ -140,6 +147,7 @@ impl Default for Program {
             layout_sets: IdMap::default(),
             field_hints: Vec::new(),
             sources: Vec::new(),
+            imports: Vec::new(),
             inlinings: IdMap::default(),
             assets: Vec::new(),
             foreign: IdMap::default(),

@@ -19,6 +19,8 @@ pub struct Link<'a> {
     /// On macOS its file name becomes the identifier in the signature.
     pub output: &'a Path,
     pub keep_symbols: bool,
+    /// A file to list where each symbol went.
+    pub map: Option<&'a Path>,
 }
 
 impl Link<'_> {
@@ -29,6 +31,11 @@ impl Link<'_> {
         };
         let mut arguments: Vec<OsString> = flags.split_whitespace().map(OsString::from).collect();
         arguments.extend(["-o".into(), self.output.into()]);
+        match (self.map, self.platform.os) {
+            (Some(map), Os::Linux) => arguments.extend(["--no-demangle".into(), "-Map".into(), map.into()]),
+            (Some(map), Os::Macos) => arguments.extend(["-map".into(), map.into()]),
+            (None, _) => {}
+        }
         arguments.extend(self.extra.iter().flat_map(|input| self.input_arguments(input)));
         arguments.extend(self.inputs.iter().map(OsString::from));
         arguments

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod edit;
+pub mod explain;
 mod passes;
 
 use chad_ir::Program;

@@ -21,6 +21,8 @@ pub struct Assets {
     /// The file behind each key.
     files: FxHashMap<String, PathBuf>,
     bytes: u64,
+    /// Of the call at hand.
+    offset: u32,
 }
 
 impl<'a> Lowerer<'a, '_> {
@@ -34,6 +36,7 @@ impl<'a> Lowerer<'a, '_> {
             [ExprOrSpread { spread: None, expr }] => literal_text(expr),
             _ => None,
         };
+        self.linker.assets.offset = position.0;
         let mut faults = Vec::new();
         let mut value = self.undefined();
         match written.map(|written| (self.linker.graph.files.root.join(written), written)) {
@@ -86,7 +89,7 @@ impl Linker<'_> {
             EntryKind::File => self.assets.bytes += entry.size,
         }
         let bytes = sources.read(&path).map_err(|error| reason(&error))?;
-        self.program.assets.push(Asset { key: key.to_owned(), bytes });
+        self.program.assets.push(Asset { key: key.to_owned(), bytes, offset: self.assets.offset });
         self.graph.files.inputs.insert(path.clone());
         self.assets.files.insert(key.to_owned(), path);
         Ok(true)

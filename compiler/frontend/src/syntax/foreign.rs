@@ -79,8 +79,8 @@ fn top_declarations(program: &mut Program) -> Vec<(&mut Decl, bool)> {
 pub fn define(files: &mut Files, file: usize, program: &mut Program) -> Vec<ForeignDeclaration> {
     let path = &files.source(file).path;
     let in_library = path == LIBRARY_MODULE;
-    let is_ambient = path.starts_with("node:")
-        || path.starts_with("chad:")
+    // The library's modules have names with no extension, such as `node:fs`, in place of paths.
+    let is_ambient = std::path::Path::new(path).extension().is_none() && !in_library
         || [".d.ts", ".d.mts", ".d.cts"].iter().any(|ending| path.ends_with(ending));
     let is_declared = |declaration: &Decl| declaration.as_fn_decl().is_some_and(|function| function.declare);
     if is_ambient || !top_declarations(program).iter().any(|(declaration, _)| is_declared(declaration)) {

@@ -16,7 +16,7 @@ _Bool invert(_Bool value) { return !value; }
 void *high_pointer(void) { return (void *)0xfffe000000000010ull + (1ull << 63); }
 int is_high_pointer(void *pointer) { return pointer == high_pointer(); }
 double on_the_stack(int a, int b, int c, int d, int e, int f, int g, int h, signed char i, _Bool j, short k, float l,
-                    unsigned char m, long long n) { return a + b + c + d + e + f + g + h + i + j + k + l + m + n; }
+                    unsigned char m, long long n) { return a + b + c + d + e + f + g + h + i + j + k + l + m + (double)n; }
 double sum(int count, ...) {
   __builtin_va_list list;
   __builtin_va_start(list, count);

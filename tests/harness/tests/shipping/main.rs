@@ -8,6 +8,7 @@ mod diagnostics;
 mod downloads;
 mod executables;
 mod fresh_machine;
+mod inspect;
 mod installer;
 mod modules;
 mod packages;
