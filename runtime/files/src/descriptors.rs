@@ -11,6 +11,8 @@ use crate::{embedded, status};
 const MAX_SIZE: usize = i32::MAX as usize;
 const CHUNK: usize = 64 << 10;
 
+type Transfer = fn(i32, &mut [u8], i64) -> Result<Option<usize>, i32>;
+
 members! { FilesBinding:
     "openFile" => Member::method(3, open),
     "openWithoutWaiting" => Member::method(3, open_without_waiting),
@@ -76,7 +78,7 @@ fn close(args: &Args) -> JsResult {
 
 /// The arguments of `read` and `write`: a descriptor, a view, a range of it, and a position or -1. A call that gives
 /// no count would have had to wait, and the result is then -1.
-fn transfer(args: &Args, name: &str, call: fn(i32, &mut [u8], i64) -> Result<Option<usize>, i32>) -> JsResult {
+fn transfer(args: &Args, name: &str, call: Transfer) -> JsResult {
     let descriptor = descriptor(args.at(0))?;
     let (offset, length) = (args.at(2).to_length()? as usize, (args.at(3).to_length()? as usize).min(MAX_SIZE));
     let position = args.at(4).to_integer()? as i64;

@@ -74,8 +74,8 @@ function translate(text: string, after: string): string {
       return source + (letter === "!" ? `(?!${choices}${rest}${after})[^]*` : choices + letter.replace("@", "")) + rest;
     }
     if (set?.[2]) {
-      const members = set[2].replace(/\[:(\w+):\]|[[\]^]/g, (mark, name) => (name ? (NAMED_CLASSES[name] ?? "") : `\\${mark}`));
-      source += `[${set[1] && "^"}${members}]`;
+      const spell = (mark: string, name?: string): string => (name ? (NAMED_CLASSES[name] ?? "") : `\\${mark}`);
+      source += `[${set[1] && "^"}${set[2].replace(/\[:(\w+):\]|[[\]^]/g, spell)}]`;
       at += set[0].length - 1;
     } else if (letter !== "*") {
       source += letter === "?" ? "[^]" : letter.replace(/[$()+.[\]^{|}]/, "\\$&");

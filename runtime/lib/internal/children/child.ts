@@ -115,7 +115,9 @@ export function spawn(file: string, givenArgs?: unknown, givenOptions?: SpawnOpt
     child.once("exit", () => clearTimeout(timer));
   }
   if (signal) {
-    const listener = addAbortListener(signal, () => child.kill(killSignal) && child.emit("error", abortErrorOf(signal)));
+    const listener = addAbortListener(signal, () => {
+      if (child.kill(killSignal)) child.emit("error", abortErrorOf(signal));
+    });
     child.once("exit", () => listener[Symbol.dispose]());
   }
   return child;

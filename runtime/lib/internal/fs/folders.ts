@@ -74,7 +74,7 @@ export function readdirSync(path: Path, given?: Given): (Name | Dirent)[] {
       results.push(withFileTypes ? entry : prefix === "" ? (entry.name as Name) : prefix + entry.name);
       if (!recursive) continue;
       const inner = join(entry.parentPath, String(entry.name));
-      if (entry.isDirectory() || (!withFileTypes && entry.isSymbolicLink() && leadsToFolder(inner))) {
+      if (entry.isDirectory() || (entry.isSymbolicLink() && leadsToFolder(inner))) {
         folders.push({ folder: inner, prefix: `${prefix}${entry.name}/` });
       }
     }

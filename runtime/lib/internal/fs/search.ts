@@ -87,7 +87,8 @@ class Search {
       const name = isNamed ? segment : (child.name as string);
       const inner = join(path, name);
       if (!matchesName(segment, name) || this.isExcluded(inner, child)) continue;
-      // `**` does not go through links, which may lead in a circle.
+      // Only a plain name goes through a link, which may lead in a circle.
+      if (!isNamed && child.isSymbolicLink() && index < segments.length - 1) continue;
       if (segment === ANY_FOLDERS && child.isDirectory()) yield* this.visit(inner, child, segments, index);
       else if (segment !== ANY_FOLDERS || index === segments.length - 1) {
         yield* this.visit(inner, child, segments, index + 1);

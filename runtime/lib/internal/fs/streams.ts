@@ -237,8 +237,8 @@ function writeAll(stream: Writer, bytes: Uint8Array, done: Done): void {
     if (error) return done(error);
     stream.bytesWritten += count;
     if (count >= bytes.length) return done();
-    if (stream.destroyed) return done(coded(Error, "ERR_STREAM_DESTROYED", "Cannot call write after a stream was destroyed"));
-    writeAll(stream, bytes.subarray(count), done);
+    if (!stream.destroyed) return writeAll(stream, bytes.subarray(count), done);
+    done(coded(Error, "ERR_STREAM_DESTROYED", "Cannot call write after a stream was destroyed"));
   });
 }
 
