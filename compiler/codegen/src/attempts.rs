@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use chad_abi::cell::{self, Header, kind, shape};
 use chad_abi::program::{Layout, Protector, State};
 use chad_abi::value::{TAG_SPECIAL, TAG_STRING, UNDEFINED};
-use chad_ir::{Attempt, Container, FuncId, Key, LayoutSetId};
+use chad_ir::{Attempt, Container, FuncId, Key, LayoutId, LayoutSetId};
 use inkwell::IntPredicate;
 
 use crate::emitter::{Int, Odds, Pointer, built};
@@ -26,6 +26,11 @@ impl<'c> Translator<'_, 'c> {
                 args[0]
             }
             Attempt::Int32 => Held::Int(self.exact_int(args[0], 32)),
+            Attempt::Int48 => {
+                let integer = self.exact_int(args[0], 64);
+                self.guard(self.below(self.add(integer, self.word(1 << 47)), self.word(1 << 48)));
+                Held::Int(integer)
+            }
             Attempt::String => {
                 self.guard(self.has_tag(boxed(0), TAG_STRING));
                 args[0]
@@ -78,6 +83,11 @@ impl<'c> Translator<'_, 'c> {
             Attempt::LoadCached(key) => {
                 let object = self.object(boxed(0));
                 Held::Boxed(self.load_cached(self.address(object), self.shape_of(object), key))
+            }
+            Attempt::LoadInherited { key, layout } => {
+                let shape = self.shape_of_layout(layout);
+                self.guard(self.is_not(shape, 0));
+                Held::Boxed(self.load_cached(self.word(0), shape, key))
             }
             Attempt::LoadMethod(key) => {
                 let of_string = || {
@@ -173,6 +183,12 @@ impl<'c> Translator<'_, 'c> {
         self.guard(self.equal(self.address(info), self.address(self.unit.datum(Datum::Info(id)))));
     }
 
+    /// Zero until the first such object has been made.
+    fn shape_of_layout(&self, layout: LayoutId) -> Int<'c> {
+        let header = self.at(self.unit.datum(Datum::Layout(layout)), offset_of!(Layout, header));
+        self.load_int(32, self.at(header, offset_of!(Header, shape)), Memory::Runtime)
+    }
+
     /// The address of a key's slot, if the object has one of the layouts.
     fn field(&self, object: Pointer<'c>, key: Key, layouts: LayoutSetId) -> Pointer<'c> {
         let program = self.unit.program;
@@ -182,8 +198,7 @@ impl<'c> Translator<'_, 'c> {
         let mut offsets = Vec::new();
         for (position, &layout) in candidates.iter().enumerate() {
             let slot = program.layouts[layout].iter().position(|&other| other == key).expect("each layout has the key");
-            let record = self.at(self.unit.datum(Datum::Layout(layout)), offset_of!(Layout, header));
-            let expected = self.load_int(32, self.at(record, offset_of!(Header, shape)), Memory::Runtime);
+            let expected = self.shape_of_layout(layout);
             let last = position + 1 == candidates.len();
             let (next, odds) = if last { (self.failed(), Odds::Likely) } else { (self.next_block(), Odds::Even) };
             offsets.push((self.word(slot_offset(slot) as u64), self.current_block()));

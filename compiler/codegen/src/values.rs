@@ -196,7 +196,7 @@ impl<'c> Emitter<'_, 'c> {
         let number = self.float(held);
         let integer = self.float_to_some_int(number, 32);
         let is_exact = self.fcmp(FloatPredicate::OEQ, self.int_to_float(integer), number);
-        self.select(is_exact, self.resize(integer, 64, true), self.word(NO_CASE as u64))
+        self.choose(is_exact, Odds::Likely, || self.resize(integer, 64, true), || self.word(NO_CASE as u64))
     }
 
     pub fn case_atom(&self, value: Int<'c>) -> Int<'c> {

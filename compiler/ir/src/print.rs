@@ -104,6 +104,7 @@ impl Printer<'_> {
                 | Attempt::StoreField { key, .. }
                 | Attempt::LoadCached(key)
                 | Attempt::LoadMethod(key)
+                | Attempt::LoadInherited { key, .. }
                 | Attempt::LoadGetter(key)
                 | Attempt::LoadSetter(key)
                 | Attempt::StoreCached { key, .. },

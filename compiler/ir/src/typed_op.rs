@@ -4,7 +4,7 @@ use chad_abi::cell::Element;
 use chad_abi::functions::MathFunction;
 use chad_abi::program::Protector;
 
-use crate::ids::{FuncId, LayoutSetId, StrId};
+use crate::ids::{FuncId, LayoutId, LayoutSetId, StrId};
 use crate::op::{BinaryOp, Key};
 
 /// Arithmetic on numbers, as JavaScript defines it.
@@ -54,10 +54,12 @@ pub enum Write {
 /// Fast paths. Each checks all that its comment does not state about its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Attempt {
-    /// `value`. Yields it, as do the three below.
+    /// `value`. Yields it, as do the four below.
     Number,
     /// A 32-bit integer, and not `-0`.
     Int32,
+    /// The same, of 48 bits, so that sums of a few are exact.
+    Int48,
     String,
     ClosureOf(FuncId),
     /// `left, right`: 32-bit integers. Their product, if it is one too.
@@ -91,7 +93,12 @@ pub enum Attempt {
     },
     /// `base`.
     LoadCached(Key),
-    /// The same, where the base may also be a string.
+    /// No arguments. What an instance of this layout inherits under a key that it lacks.
+    LoadInherited {
+        key: Key,
+        layout: LayoutId,
+    },
+    /// As `LoadCached`, where the base may also be a string.
     LoadMethod(Key),
     /// `base`. The getter that a read would call, if a prototype or a class has it. It may be `undefined`.
     LoadGetter(Key),

@@ -161,9 +161,10 @@ fn arity(program: &Program, op: Op) -> (usize, usize) {
 
 fn attempt_arity(attempt: Attempt) -> usize {
     match attempt {
-        Attempt::Intact(_) | Attempt::LoadGlobal(_) => 0,
+        Attempt::Intact(_) | Attempt::LoadGlobal(_) | Attempt::LoadInherited { .. } => 0,
         Attempt::Number
         | Attempt::Int32
+        | Attempt::Int48
         | Attempt::String
         | Attempt::ClosureOf(_)
         | Attempt::BuiltinMethods(_)

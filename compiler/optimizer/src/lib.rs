@@ -14,7 +14,7 @@ use self::Run::{Plain, Revealing, Typed, TypedRevealing};
 use crate::analysis::program_types::Summaries;
 use crate::passes::{
     builtins, calls, cases, coroutines, escape, expand, fold, heat, inline, instances, linkage, reach, select, shake,
-    simplify, ssa,
+    simplify, sink, ssa,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +67,8 @@ const PASSES: &[Pass] = &[
     Pass { name: "fold", run: Typed(fold::run), only: FULL, after: &["inline"] },
     Pass { name: "instances", run: TypedRevealing(instances::run), only: FULL, after: &["inline"] },
     Pass { name: "escape", run: Revealing(escape::run), only: FULL, after: &["instances"] },
-    Pass { name: "fold", run: Typed(fold::run), only: FULL, after: &["escape"] },
+    Pass { name: "sink", run: Revealing(sink::run), only: FULL, after: &["escape"] },
+    Pass { name: "fold", run: Typed(fold::run), only: FULL, after: &["sink"] },
     Pass { name: "expand", run: TypedRevealing(expand::run), only: FULL, after: &["heat", "fold"] },
     // The fast copies of loops have narrower types, which decide many of their checks.
     Pass { name: "fold", run: Typed(fold::run), only: FULL, after: &["expand"] },

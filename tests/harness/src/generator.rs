@@ -26,6 +26,7 @@ const ANY: &[&str] = &[
     "$N", "$N", "$N", "$N", "($E + $P)", "($P + $E)", "($Q ? $E : $E)", "$A[$I]", "$A[$I]", "$O.$K", "$O.$K", "($V = $E)",
     "($E || $E)", "($E && $E)", "($E ?? $E)", "$F", "($E as unknown as $T)", "point.sum($N)", "(() => $E)()",
     "({ x: $E, y: $E }).$K", "new Point($N, $N).$K", "new Pair($E, $E).$K", "$M",
+    "point.plus($N).$K", "point.plus($N).plus($N).sum($N)", "$O.twice",
 ];
 #[rustfmt::skip]
 const NOT_NUMERIC: &[&str] = &[
@@ -42,6 +43,7 @@ const CONDITIONS: &[&str] = &[
     "($E < $E)", "($E <= $E)", "($E > $L)", "($E >= $E)", "($E === $E)", "($E !== $L)", "($E == $E)", "($V != null)",
     "(!$E)", "($V < $V)", "($V > $L)", "($V === $L)", "($C < $L)", "($C % 2 === 0)", "(typeof $V === \"number\")",
     "(typeof $V !== \"string\")", "($Q && $Q)", "($Q || $Q)", "($O instanceof Point)",
+    "(typeof $V === \"object\")", "Array.isArray($V)", "Number.isInteger($E)", "Number.isNaN($E)", "(text[$I] >= \"l\")",
 ];
 const INDICES: &[&str] = &["$C", "$C", "$C + 1", "$C - 1", "$C * 2", "$V", "$E", "$C * $V + $C", "$N & 7"];
 const STORED_INDICES: &[&str] = &["$C", "$C", "$C + 1", "$C - 1", "$N & 7", "$C / 2", "-0"];
@@ -55,13 +57,17 @@ const SIMPLE: &[&str] = &[
 #[rustfmt::skip]
 const RARE: &[&str] = &[
     "delete $O.$K;", "list.length = $N & 7;", "delete list[$S];", "if ($Q) throw new RangeError();", "Object.freeze($O);",
-    "Point.prototype.z = $L;", "later.push(() => $V);", "see($V.x);", "$O.extra = $E;",
+    "Point.prototype.z = $L;", "later.push(() => $V);", "see($V.x);", "$O.extra = $E;", "$O.twice = $E;",
 ];
 #[rustfmt::skip]
 const COMPOUND: &[&str] = &[
     "if ($Q) { $B }", "if ($Q) { $B } else { $B }", "try { $B } catch (error) { see((error as Error).name); $B }",
     "try { $B } finally { $V = $E; }", "switch ($E) { case 0: $B case 1: $B break; case $L: $B default: $B }",
     "{ const kept: $T = $E, change = () => { $V = $E; return kept; }; see(change()); }",
+    "switch ($E) { case 0: x = 1; case -1: y = 2; break; case 2: $R case 255: break; case \"a\": $J case 7: g = $L; }",
+    "switch ($E + text.charAt($I)) { case \"0h\": x = 1; break; case \"1l\": case \"0\": y = 2; case \"NaNl\": $J }",
+    "{ const made = $Q ? point.plus($N) : new Point($N, $N); made.x = $E; $R $V = made.x; see(made.sum(made.y)); }",
+    "{ const made = point.plus($N); try { $R made.y++; } catch { later.push(() => made.y); made.y = $E; } see(made.y); }",
 ];
 /// `@` is the loop's own counter.
 #[rustfmt::skip]
@@ -69,7 +75,7 @@ const LOOPS: &[&str] = &[
     "for (let @ = 0; @ < 6; @++) { $B }", "for (let @ = 5; @ >= 0; @--) { $B }", "for (let @ = 0; @ < $A.length && @ < 9; @++) { $B }",
     "for (let @ = -2; @ < 9; @ += 3) { $B }", "for (let @ = 0; @ < 3; @ += 0.5) { $B }", "for (let @ = 0; @ < limit; @++) { $B }",
     "{ let @ = 0; for (const item of $A) { if (++@ > 7) break; $V = item; $B } }", "{ let @ = 0; do { @++; $B } while (@ < 4); }",
-    "for (const @ of counts(4)) { $B }",
+    "for (const @ of counts(4)) { $B }", "{ let @ = 0; for (const letter of text) { if (++@ > 5) break; see(letter); $B } }",
 ];
 #[rustfmt::skip]
 const FUNCTIONS: &[&str] = &[
@@ -82,7 +88,8 @@ let seen = 0;
 const boxed = { valueOf() { g++; return 4; } };
 function see(value: unknown): void { if (seen++ < 200) console.log(typeof value, Object.is(value, -0) ? '-0' : String(value).slice(-40)); }
 function* counts(end: number): Generator<number> { for (let count = 0; count < end; count++) yield count; }
-class Point { x: number; y: number = $L; constructor(x: number, y: number) { this.x = x; if (y) this.y = y; } sum(more: number): number { return this.x - this.y + more; } }
+class Point { x: number; y: number = $L; constructor(x: number, y: number) { this.x = x; if (y) this.y = y; } sum(more: number): number { return this.x - this.y + more; }
+  plus(step: number): Point { return new Point(this.x - step, this.y - 1); } get twice(): number { return this.x * 2; } set twice(value) { this.x = value / 2; } }
 class Pair { x: $T; y: $T = $L; constructor(x: $T, y: $T) { this.x = x; this.y = this.y - y; } }
 let g: $T = $L, h: $T = $L, hidden = $L;
 const text: $T = 'héllo wörld' + $X, later: (() => unknown)[] = [];
@@ -96,7 +103,8 @@ seen = 0;
 [g, h, hidden, ...list, ...typed, ...later.slice(0, 9).map((read) => read()), ...objects.flatMap((each) => Object.values(each))].forEach((each) => see(each));
 export {};
 ";
-const FUNCTION_COUNT: usize = 3;
+/// How many functions a program has. Most of its cost is theirs.
+const FUNCTION_COUNTS: [usize; 4] = [1, 1, 1, 2];
 
 /// The text of one ES module.
 pub fn program(seed: u64) -> String {
@@ -104,7 +112,7 @@ pub fn program(seed: u64) -> String {
     generator.values = [Values::Integers, Values::Numbers, Values::Anything][generator.below(3)];
     let mut text = format!("console.log('program {seed}');{}", generator.fill(PRELUDE));
     let mut calls = String::new();
-    for index in 0..FUNCTION_COUNT {
+    for index in 0..FUNCTION_COUNTS[generator.below(FUNCTION_COUNTS.len())] {
         generator.callable = index;
         text += &generator.one_of(FUNCTIONS).replace('#', &format!("f{index}"));
         text.push('\n');

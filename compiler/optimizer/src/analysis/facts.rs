@@ -61,7 +61,7 @@ pub fn of_edge(function: &Function, block: Block, edge: usize) -> [Option<(Value
     let fact = match function.op(subject) {
         Op::Test(test) => Fact::Tested(test, first),
         Op::ToBoolean => Fact::Truthy(first),
-        Op::Try(Attempt::Number | Attempt::Int32) => Fact::Kinds(NUMBER),
+        Op::Try(Attempt::Number | Attempt::Int32 | Attempt::Int48) => Fact::Kinds(NUMBER),
         Op::Try(Attempt::String) => Fact::Kinds(STRING),
         Op::Compare(compare) | Op::CompareFloat(compare) | Op::CompareInt(compare) if is_branch => {
             let mirrored = Fact::Compared(mirror(compare), args[0], first);

@@ -7,6 +7,8 @@ use chad_ir::{
 };
 use rustc_hash::FxHashMap;
 
+use crate::passes::heat::is_users_own;
+
 /// How many functions away a guess is followed, at the least.
 const ROUNDS: usize = 3;
 const MAKING_STRINGS: &str = "charAt join padEnd padStart repeat replace replaceAll stringify substr substring toFixed \
@@ -48,13 +50,17 @@ impl Hints {
                 hints[function.args(value)[0]] = Some(hint);
             }
         }
-        for block in Cfg::new(function).order {
+        // Twice, for what comes round a loop.
+        let order = Cfg::new(function).order;
+        for &block in order.iter().chain(&order) {
             for &value in &function.blocks[block].insts {
                 hints[value] = hints[value].or_else(|| self.derive(&program.strings, function, value, &hints));
             }
             for edge in function.blocks[block].terminator.edges() {
                 for (&param, &arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
-                    hints[param] = hints[param].or(hints[arg]);
+                    // An array of nothing known, as the fast path of `map` makes, says the least.
+                    let firm = hints[param].filter(|&hint| hint != array_of(plain(HintBase::Other)));
+                    hints[param] = firm.or(hints[arg]).or(hints[param]);
                 }
             }
         }
@@ -93,9 +99,20 @@ impl Hints {
                 let is_among = |names: &str| names.split(' ').any(|name| strings.is(method, name));
                 match () {
                     () if is_among("slice subarray fill concat filter sort reverse toSorted") => hints[args[1]],
+                    () if is_among("map") => hints[args[1]].map(|list| match list {
+                        Hint { base: HintBase::Typed(_), depth: 0 } => list,
+                        _ => array_of(plain(HintBase::Other)),
+                    }),
                     () if is_among(MAKING_STRINGS) => Some(plain(HintBase::String)),
                     () if is_among("split") => Some(array_of(plain(HintBase::String))),
-                    () if is_among("from") => constructed(strings, function, args[1]),
+                    () if is_among("from of alloc allocUnsafe") => {
+                        let made = constructed(strings, function, args[1]);
+                        let maker = args
+                            .get(3)
+                            .and_then(|&maker| if let Op::Closure(id) = function.op(maker) { Some(id) } else { None });
+                        let element = maker.and_then(|id| self.at(Place::Result(id)));
+                        made.map(|made| element.filter(|_| made.depth > 0).map_or(made, array_of))
+                    }
                     () => None,
                 }
             }
@@ -149,6 +166,22 @@ fn element_of(container: Hint) -> Option<Hint> {
         (None, HintBase::Number | HintBase::Dictionary | HintBase::Other) => return None,
     };
     (element != plain(HintBase::Other)).then_some(element)
+}
+
+/// The kinds of typed array that the program names, and that have fast paths.
+pub fn named_typed_arrays(program: &Program) -> Vec<Element> {
+    let mut named = Vec::new();
+    for function in program.functions.values().filter(|function| is_users_own(program, function)) {
+        for made in function.body().filter_map(|value| constructed(&program.strings, function, value)) {
+            if let HintBase::Typed(element) = made.base
+                && !matches!(element, Element::Float16 | Element::BigInt64 | Element::BigUint64)
+                && !named.contains(&element)
+            {
+                named.push(element);
+            }
+        }
+    }
+    named
 }
 
 /// What a global constructor makes.

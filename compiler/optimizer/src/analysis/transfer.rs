@@ -165,6 +165,7 @@ fn of_attempt(attempt: Attempt, args: &[Type]) -> Type {
     match attempt {
         Attempt::Number => args[0].only(NUMBER),
         Attempt::Int32 => args[0].only(INT).bounded(Type::INT32.low, Type::INT32.high),
+        Attempt::Int48 => args[0].only(INT).bounded(Type::INT48.low, Type::INT48.high),
         Attempt::String => args[0].only(STRING),
         Attempt::ClosureOf(id) if args[0].closure.is_some_and(|other| other != id) => Type::NEVER,
         Attempt::ClosureOf(id) => base_may_be(FUNCTION, Type::closure(id)),
@@ -177,6 +178,7 @@ fn of_attempt(attempt: Attempt, args: &[Type]) -> Type {
         Attempt::LoadField { .. }
         | Attempt::LoadCached(_)
         | Attempt::LoadMethod(_)
+        | Attempt::LoadInherited { .. }
         | Attempt::LoadGetter(_)
         | Attempt::LoadSetter(_)
         | Attempt::LoadGlobal(_)

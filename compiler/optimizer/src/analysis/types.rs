@@ -57,6 +57,7 @@ impl Type {
     pub const NUMBER: Self = Self::of(NUMBER);
     pub const STRING: Self = Self::of(STRING);
     pub const INT32: Self = Self::int(i32::MIN as i64, i32::MAX as i64);
+    pub const INT48: Self = Self::int(-(1 << 47), (1 << 47) - 1);
     pub const UINT32: Self = Self::int(0, u32::MAX as i64);
 
     /// All the values of these kinds.

@@ -141,6 +141,7 @@ impl Folder<'_> {
             {
                 Some(Folded::Into(Op::CompareFloat(compare), Args::from_slice(&[left, right])))
             }
+            Op::Try(Attempt::Int48) => unchanged(types[0].join(Type::INT48) == Type::INT48),
             Op::Try(Attempt::Int32) => unchanged(types[0].is_int32()),
             Op::Try(Attempt::ClosureOf(id)) => unchanged(types[0] == Type::closure(id)),
             Op::Try(Attempt::RemainderInt) if all(INT) && types[0].low >= 0 && types[1].low > 0 => {

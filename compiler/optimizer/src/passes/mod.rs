@@ -15,4 +15,5 @@ pub mod reach;
 pub mod select;
 pub mod shake;
 pub mod simplify;
+pub mod sink;
 pub mod ssa;

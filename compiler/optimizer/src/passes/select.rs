@@ -1,7 +1,8 @@
 //! Gives each value its representation, and each operation on numbers its integer or floating-point form.
 
 use chad_ir::{
-    Arith, Attempt, Barrier, BinaryOp, Block, CompareOp, Constant, FuncId, Function, IdMap, Op, Program, Repr, Value,
+    Arith, Attempt, Barrier, BinaryOp, Block, CompareOp, Constant, Container, FuncId, Function, IdMap, Op, Program,
+    Repr, Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -24,7 +25,9 @@ pub fn run(program: &mut Program, summaries: &Summaries) {
         }
         function.linkage.result = summaries.functions[id].result.current.repr();
         function.insts.keys().for_each(|value| function.insts[value].repr = types.of(value).repr());
-        let mut selector = Selector { function, types: &types, twins: FxHashMap::default(), insts: Vec::new() };
+        let only_stored = only_stored(function);
+        let mut selector =
+            Selector { function, only_stored, types: &types, twins: FxHashMap::default(), insts: Vec::new() };
         types.live_blocks().for_each(|block| selector.select_block(block));
         simplify(function);
     }
@@ -33,7 +36,32 @@ pub fn run(program: &mut Program, summaries: &Summaries) {
     }
 }
 
+/// The values whose every use puts them in memory, where numbers are doubles.
+fn only_stored(function: &Function) -> IdMap<Value, bool> {
+    let mut other_uses = function.use_counts();
+    for value in function.body() {
+        if let Op::Try(
+            Attempt::StoreField { .. } | Attempt::StoreCached { .. } | Attempt::StoreElement(Container::Array, _),
+        )
+        | Op::Set { .. }
+        | Op::StoreGlobal(_)
+        | Op::StoreSlot { .. } = function.op(value)
+        {
+            function.args(value).last().into_iter().for_each(|&stored| other_uses[stored] -= 1);
+        }
+    }
+    // What a failed check hands to its slow path does not count.
+    let slow_edges = function
+        .blocks
+        .values()
+        .flat_map(|data| data.terminator.edges())
+        .filter(|edge| function.blocks[edge.target].cold);
+    slow_edges.flat_map(|edge| &edge.args).for_each(|&passed| other_uses[passed] -= 1);
+    other_uses.values().map(|&count| count == 0).collect()
+}
+
 struct Selector<'a> {
+    only_stored: IdMap<Value, bool>,
     function: &'a mut Function,
     types: &'a FunctionTypes,
     /// For a result that is an integer or -0, the same computed as an integer, for uses that cannot tell the zeros apart.
@@ -93,6 +121,13 @@ impl Selector<'_> {
             }
         }
         if !integral || !result.is(INTEGRAL) {
+            return Op::Float(arith);
+        }
+        // In `list[this.count++]`, converting to an integer and back would delay the next read of the count.
+        let first = self.function.args(value)[0];
+        if self.only_stored[value] && result.is(INT) && self.function.op(first) == Op::Try(Attempt::Int32) {
+            self.function.insts[value].args[0] = self.function.args(first)[0];
+            self.function.insts[value].repr = Repr::Float;
             return Op::Float(arith);
         }
         let exact = if result.is(INT) { value } else { self.function.insts.push(self.function.insts[value].clone()) };

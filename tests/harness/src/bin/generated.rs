@@ -9,8 +9,9 @@ use std::path::Path;
 use std::process::{Command, ExitCode};
 use std::time::Duration;
 
-/// Programs are modules of one executable, which shares out the cost of starting the tools.
-const BATCH: u64 = 25;
+/// Programs are modules of one executable, which shares out the cost of starting the tools. The
+/// optimiser treats a small program differently from a large one, so the batches of a hundred have several sizes.
+const BATCHES: [u64; 6] = [10, 10, 10, 10, 20, 40];
 const DEADLINE: Duration = Duration::from_secs(300);
 
 #[derive(Parser)]
@@ -33,9 +34,13 @@ fn main() -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     let (folder, end) = (tempfile::tempdir()?, options.seed + options.count);
-    let mut failed = 0;
-    for first in (options.seed..end).step_by(BATCH as usize) {
-        failed += count_failures(folder.path(), first..end.min(first + BATCH));
+    let (mut first, mut failed) = (options.seed, 0);
+    for size in BATCHES.into_iter().cycle() {
+        if first >= end {
+            break;
+        }
+        failed += count_failures(folder.path(), first..end.min(first + size));
+        first += size;
     }
     println!("generated: {} passed, {failed} failed", options.count - failed);
     Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
@@ -60,7 +65,7 @@ fn compare(folder: &Path, seeds: Range<u64>) -> Result<()> {
     let (entry, executable) = (folder.join("main.mts"), folder.join("main"));
     let mut imports = String::new();
     for seed in seeds {
-        let name = format!("program{}.mts", seed % BATCH);
+        let name = format!("program{}.mts", seed % 100);
         fs::write(folder.join(&name), generator::program(seed))?;
         imports += &format!("import './{name}';\n");
     }
@@ -68,8 +73,11 @@ fn compare(folder: &Path, seeds: Range<u64>) -> Result<()> {
     let expected = process::run(node().arg(&entry), DEADLINE)?.succeeded().context("under Node")?.stdout;
     for level in ["-O2", "-O0"] {
         let mut build = Command::new(tool("CHAD"));
-        process::run(build.arg("build").arg(&entry).args([level, "--no-check", "-o"]).arg(&executable), DEADLINE)?
-            .succeeded()?;
+        process::run(
+            build.arg("build").arg(&entry).args([level, "--no-check", "--no-cache", "-o"]).arg(&executable),
+            DEADLINE,
+        )?
+        .succeeded()?;
         let printed = process::run(&mut Command::new(&executable), DEADLINE)?.succeeded().context(level)?.stdout;
         fixture::compare(&expected, &printed).context(level)?;
     }

@@ -1,13 +1,16 @@
 //! Fast paths for elements, lengths and iteration.
 
 use chad_abi::cell::Element;
-use chad_ir::{Attempt, Barrier, CompareOp, Constant, Container, Hint, HintBase, Key, Op, Value};
+use chad_ir::{Attempt, Barrier, Block, CompareOp, Constant, Container, Hint, HintBase, Key, Op, Value};
 
 use super::Expander;
 use crate::analysis::hints::plain;
 use crate::analysis::transfer::kinds_of;
 use crate::analysis::types::kinds::{ARRAY, INT, NUMBER, STRING};
 use crate::edit::Site;
+
+/// How many kinds of typed array are tried on what may be anything.
+const MOST_TYPED: usize = 2;
 
 enum Guess {
     Is(Container),
@@ -44,19 +47,21 @@ impl Expander<'_> {
     }
 
     pub(super) fn load_element(&mut self, site: &mut Site) {
-        let Some((container, index)) = self.indexed(site, false) else { return };
-        let element = site.attempt(self.element_load(site, container), &[site.args()[0], index]);
-        let element = if container == Container::String { site.emit(Op::StringFromUnit, &[element]) } else { element };
-        site.finish(element);
+        let Some((containers, index)) = self.indexed(site, false) else { return };
+        try_each(site, &containers, |site, container, failed| {
+            let element = site.attempt_or(self.element_load(site, container), &[site.args()[0], index], failed);
+            if container == Container::String { site.emit(Op::StringFromUnit, &[element]) } else { element }
+        });
     }
 
     pub(super) fn store_element(&mut self, site: &mut Site) {
-        let Some((container, index)) = self.indexed(site, true) else { return };
+        let Some((containers, index)) = self.indexed(site, true) else { return };
         let args = site.args();
-        let must_be_number = container != Container::Array && !self.type_of(site, args[2]).is(NUMBER);
-        let value = if must_be_number { site.attempt(Attempt::Number, &args[2..]) } else { args[2] };
-        let done = site.attempt(Attempt::StoreElement(container, Barrier::Needed), &[args[0], index, value]);
-        site.finish(done);
+        try_each(site, &containers, |site, container, failed| {
+            let must_be_number = container != Container::Array && !self.type_of(site, args[2]).is(NUMBER);
+            let value = if must_be_number { site.attempt(Attempt::Number, &args[2..]) } else { args[2] };
+            site.attempt_or(Attempt::StoreElement(container, Barrier::Needed), &[args[0], index, value], failed)
+        });
     }
 
     pub(super) fn open_iterator(&mut self, site: &mut Site) {
@@ -100,20 +105,25 @@ impl Expander<'_> {
             && self.type_of(site, value).may_be(ARRAY)
     }
 
-    /// The container that a keyed access is tried on, and its index as an integer.
-    fn indexed(&self, site: &mut Site, writes: bool) -> Option<(Container, Value)> {
+    /// The containers that a keyed access is tried on, and its index as an integer.
+    fn indexed(&self, site: &mut Site, writes: bool) -> Option<(Vec<Container>, Value)> {
         let args = site.args();
         let key = self.type_of(site, args[1]);
-        let container = match self.guess(site, args[0]) {
+        let containers = match self.guess(site, args[0]) {
             Guess::Is(Container::String) if writes => return None,
-            Guess::Is(container) => container,
-            Guess::Unknown if self.type_of(site, args[0]).may_be(ARRAY) => Container::Array,
+            Guess::Is(container) => vec![container],
+            Guess::Unknown if self.type_of(site, args[0]).may_be(ARRAY) => {
+                let others = self.typed_arrays.iter().filter(|_| self.is_own && self.loop_depths[site.home] > 0);
+                std::iter::once(Container::Array)
+                    .chain(others.take(MOST_TYPED).copied().map(Container::Typed))
+                    .collect()
+            }
             Guess::Unknown | Guess::Other => return None,
         };
         if !key.may_be(INT) || !key.is(NUMBER) && self.hint(args[1]) == Some(plain(HintBase::String)) {
             return None;
         }
-        Some((container, if key.is(INT) { args[1] } else { site.attempt(Attempt::Int32, &args[1..2]) }))
+        Some((containers, if key.is(INT) { args[1] } else { site.attempt(Attempt::Int32, &args[1..2]) }))
     }
 
     fn guess(&self, site: &Site, value: Value) -> Guess {
@@ -129,5 +139,15 @@ impl Expander<'_> {
             Some(Hint { base: HintBase::Number | HintBase::Other, .. }) | None => return Guess::Unknown,
         };
         if known.may_be(kinds_of(container)) { Guess::Is(container) } else { Guess::Unknown }
+    }
+}
+
+/// All but the first are out of line. `access` gets the block to go to if it fails.
+fn try_each(site: &mut Site, containers: &[Container], access: impl Fn(&mut Site, Container, Block) -> Value) {
+    for (position, &container) in containers.iter().enumerate() {
+        let next = if position + 1 == containers.len() { site.slow() } else { site.cold_block() };
+        let result = access(site, container, next);
+        site.finish(result);
+        site.block = next;
     }
 }

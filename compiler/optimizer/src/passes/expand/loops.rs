@@ -1,13 +1,15 @@
-//! Versions loops.
+//! Versions loops, and the starts of functions.
 //!
 //! The fast paths of a loop are copied twice: once for the first iteration, and once as a loop for the rest. A check
 //! that fails in either copy jumps to its slow path in the original, which finishes that iteration and comes back to
 //! the first copy. Nothing rejoins a copy midway, so its values keep their narrow types, no call clobbers what it has
 //! loaded, and whatever the first iteration has checked needs no check in the loop.
+//!
+//! A loop that calls has little to gain from a first iteration, and gets one copy. So does the code before any loop.
 
 use chad_ir::{Block, Cfg, Function, IdMap, Loop, Op};
 
-use crate::edit::{Copier, demote};
+use crate::edit::{Copier, demote, split_block};
 use crate::passes::ssa::promote;
 
 /// In instructions, before fast paths are added.
@@ -42,27 +44,44 @@ pub fn choose(function: &Function, cfg: &Cfg, is_users_own: bool) -> Vec<Loop> {
     loops
 }
 
-pub fn version(function: &mut Function, headers: &[Block]) {
+/// The blocks that start copies.
+pub struct Versions {
+    /// The headers of the loops that get two.
+    pub peeled: Vec<Block>,
+    /// Whether all other loops and the start of the function get one.
+    pub throughout: bool,
+}
+
+pub fn version(function: &mut Function, Versions { peeled, throughout }: &Versions) {
+    let throughout = *throughout && function.blocks.values().any(|data| data.cold);
+    let start = throughout.then(|| split_block(function, function.entry(), 0));
     let with_slow_paths = |function: &Function| {
         let mut loops = Cfg::new(function).loops();
         loops.retain(|found| {
-            headers.contains(&found.header) && found.blocks.iter().any(|&block| function.blocks[block].cold)
+            (throughout || peeled.contains(&found.header))
+                && found.blocks.iter().any(|&block| function.blocks[block].cold)
         });
         loops
     };
     let mut is_copied = IdMap::filled(function.blocks.len(), false);
     with_slow_paths(function).iter().flat_map(|found| &found.blocks).for_each(|&block| is_copied[block] = true);
-    demote(function, |_, home| is_copied[home]);
+    let entry = function.entry();
+    demote(function, |_, home| is_copied[home] || throughout && home != entry);
     let cfg = Cfg::new(function);
+    let whole = start.map(|header| Loop { header, blocks: cfg.order[1..].to_vec() });
     // Outer loops first, so that the copies of an inner one already lead back to theirs.
-    for found in with_slow_paths(function) {
+    for found in whole.into_iter().chain(with_slow_paths(function)) {
         let suspends = |block: Block| {
             function.blocks[block].insts.iter().any(|&value| matches!(function.op(value), Op::Suspend(_)))
         };
         let mut fast = fast_blocks(function, &cfg, &found, suspends);
         fast.extend(landings_outside(function, &fast));
-        if goes_round(function, &found, &fast) {
+        if peeled.contains(&found.header) && goes_round(function, &found, &fast) {
             copy_twice(function, found.header, &fast);
+        } else if throughout && !fast.is_empty() {
+            let originals = function.blocks.keys();
+            let copy = Copier::new(function, &fast).add_to(function);
+            redirect(function, originals, found.header, copy[&found.header]);
         }
     }
     promote(function);

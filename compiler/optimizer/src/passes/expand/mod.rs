@@ -5,12 +5,14 @@ mod loops;
 mod numbers;
 mod properties;
 
+use chad_abi::cell::Element;
 use chad_abi::helpers::Helper;
 use chad_ir::{Attempt, Block, FuncId, Function, Hint, IdMap, Key, LayoutId, LayoutSetId, Op, Program, Strings, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::loops::Versions;
 use crate::analysis::function_types::FunctionTypes;
-use crate::analysis::hints::Hints;
+use crate::analysis::hints::{Hints, named_typed_arrays};
 use crate::analysis::layouts::{LayoutIndex, this_values};
 use crate::analysis::program_types::Summaries;
 use crate::analysis::types::Type;
@@ -19,13 +21,16 @@ use crate::passes::heat::{hot_blocks, is_users_own};
 use crate::passes::simplify::simplify;
 
 /// In instructions: so little of the user's own code gets LLVM's full effort throughout.
-const SMALL_PROGRAM: usize = 4_000;
+const SMALL_PROGRAM: usize = 6_000;
 /// In instructions, fast paths included: the largest function of a package that gets it.
 const LARGEST_TIGHT: usize = 600;
+/// In instructions: the largest function there that gets a copy of all its fast paths.
+const LARGEST_COPIED: usize = 1_000;
 
 pub fn run(program: &mut Program, summaries: &Summaries) {
     let (hints, layouts) = (Hints::new(program), LayoutIndex::new(program));
     let capacities = properties::instance_capacities(program);
+    let typed_arrays = named_typed_arrays(program);
     let own = program.functions.values().filter(|function| function.linkage.hot && is_users_own(program, function));
     let is_small_program = own.map(Function::size).sum::<usize>() <= SMALL_PROGRAM;
     for id in summaries.reached().filter(|&id| program.functions[id].linkage.hot).collect::<Vec<FuncId>>() {
@@ -42,6 +47,7 @@ pub fn run(program: &mut Program, summaries: &Summaries) {
             layout_sets: &mut program.layout_sets,
             capacities: &capacities,
             is_own,
+            typed_arrays: &typed_arrays,
             own_capacity: capacities[id],
             types: &types,
             hints: &hints,
@@ -56,8 +62,14 @@ pub fn run(program: &mut Program, summaries: &Summaries) {
                 .collect(),
             unfinished: if function.kind.is_constructor() { this_values(function) } else { FxHashSet::default() },
         };
+        let throughout = is_own && is_small_program && !function.runs_once && function.size() <= LARGEST_COPIED;
+        let accumulators = numbers::accumulators(function, &types, &versioned);
         rewrite(function, &blocks, |site| expander.expand(site));
-        loops::version(function, &versioned.iter().map(|found| found.header).collect::<Vec<Block>>());
+        numbers::check_accumulators(function, &accumulators);
+        loops::version(
+            function,
+            &Versions { peeled: versioned.iter().map(|found| found.header).collect(), throughout },
+        );
         simplify(function);
         let repeats = !versioned.is_empty() || function.body().any(|value| function.op(value) == Op::CallDirect(id));
         function.linkage.tight =
@@ -74,11 +86,12 @@ struct Expander<'a> {
     own_capacity: u32,
     /// It is the user's own code.
     is_own: bool,
+    typed_arrays: &'a [Element],
     types: &'a FunctionTypes,
     hints: &'a IdMap<Value, Option<Hint>>,
     loop_depths: &'a IdMap<Block, u32>,
-    /// Instructions to try on 32-bit integers.
-    integers: FxHashSet<Value>,
+    /// Instructions to try on integers, and the check for that.
+    integers: FxHashMap<Value, Attempt>,
     /// Values that are about to be used as numbers.
     operands: FxHashSet<Value>,
     /// For each object, the keys that are read from it, and where.

@@ -1,16 +1,17 @@
 //! Fast paths for arithmetic, comparisons and conversions.
 
 use chad_ir::{
-    Arith, Attempt, BinaryOp, CompareOp, Constant, Function, Hint, HintBase, IdMap, Loop, Op, UnaryOp, Value,
+    Arith, Attempt, BinaryOp, Block, CompareOp, Constant, Function, Hint, HintBase, IdMap, Location, Loop, Op,
+    Terminator, Test, UnaryOp, Value,
 };
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Expander;
 use crate::analysis::function_types::FunctionTypes;
 use crate::analysis::hints::plain;
 use crate::analysis::transfer::unary_as_arithmetic;
 use crate::analysis::types::kinds::{INT, NUMBER, STRING};
-use crate::edit::{Site, homes};
+use crate::edit::{Site, homes, split_block};
 use crate::passes::simplify::incoming;
 
 impl Expander<'_> {
@@ -28,24 +29,26 @@ impl Expander<'_> {
         {
             return;
         }
-        let as_integers =
-            self.integers.contains(&site.value) && args.iter().all(|&arg| self.type_of(site, arg).may_be(INT));
+        let as_integers = self
+            .integers
+            .get(&site.value)
+            .copied()
+            .filter(|_| args.iter().all(|&arg| self.type_of(site, arg).may_be(INT)));
         let is_remainder = binary_of(op) == Some(BinaryOp::Remainder)
             && !self.types.of(site.value).is(INT)
             && args.iter().all(|&arg| self.type_of(site, arg).may_be(INT));
-        if !as_integers && !is_remainder && matches!(op, Op::Float(_) | Op::CompareFloat(_)) {
+        if as_integers.is_none() && !is_remainder && matches!(op, Op::Float(_) | Op::CompareFloat(_)) {
             return;
         }
         let mut checked: Vec<Value> = Vec::new();
         for &arg in &args {
             let known = self.type_of(site, arg);
-            let (holds, attempt) =
-                if as_integers { (known.is_int32(), Attempt::Int32) } else { (known.is(NUMBER), Attempt::Number) };
-            checked.push(if holds { arg } else { site.attempt(attempt, &[arg]) });
+            let holds = if as_integers.is_some() { known.is_int32() } else { known.is(NUMBER) };
+            checked.push(if holds { arg } else { site.attempt(as_integers.unwrap_or(Attempt::Number), &[arg]) });
         }
         let result = match op {
             _ if is_remainder => site.attempt(Attempt::RemainderInt, &checked),
-            _ if as_integers && binary_of(op) == Some(BinaryOp::Multiply) => {
+            _ if as_integers.is_some() && binary_of(op) == Some(BinaryOp::Multiply) => {
                 site.attempt(Attempt::MultiplyInt32, &checked)
             }
             Op::Unary(unary) => {
@@ -99,9 +102,10 @@ pub fn likely_numbers(function: &Function, hints: &IdMap<Value, Option<Hint>>) -
 }
 
 /// In the loops that get a fast copy: the arithmetic that makes indices, and the comparisons of counters with bounds.
-pub fn likely_integers(function: &Function, types: &FunctionTypes, loops: &[Loop]) -> FxHashSet<Value> {
+/// Each comes with the check for its operands.
+pub fn likely_integers(function: &Function, types: &FunctionTypes, loops: &[Loop]) -> FxHashMap<Value, Attempt> {
     let homes = homes(function);
-    let mut chosen = FxHashSet::default();
+    let mut chosen = FxHashMap::default();
     for found in loops {
         let is_inside = |value: Value| homes[value].is_some_and(|home| found.blocks.contains(&home));
         let insts = || found.blocks.iter().flat_map(|&block| function.blocks[block].insts.iter().copied());
@@ -124,8 +128,18 @@ pub fn likely_integers(function: &Function, types: &FunctionTypes, loops: &[Loop
             } else if matches!(binary_of(op), Some(BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply))
                 || matches!(op, Op::Unary(UnaryOp::Increment | UnaryOp::Decrement) | Op::ToNumeric | Op::ToPropertyKey)
             {
-                chosen.insert(value);
+                chosen.insert(value, Attempt::Int32);
                 pending.extend(function.args(value));
+            } else if binary_of(op) == Some(BinaryOp::Remainder) {
+                // An index that wraps round. What is summed there may be a hash, of more than 32 bits.
+                let mut terms = vec![function.args(value)[0]];
+                while let Some(term) = terms.pop() {
+                    let is_sum = matches!(binary_of(function.op(term)), Some(BinaryOp::Add | BinaryOp::Subtract));
+                    if is_sum && is_inside(term) && !chosen.contains_key(&term) {
+                        chosen.insert(term, Attempt::Int48);
+                        terms.extend(function.args(term));
+                    }
+                }
             }
         }
         let is_counter = |value: Value| is_inside(value) && (indices.contains(&value) || types.of(value).is(INT));
@@ -135,12 +149,51 @@ pub fn likely_integers(function: &Function, types: &FunctionTypes, loops: &[Loop
                 matches!(function.op(value), Op::Float(_) | Op::Binary(BinaryOp::Divide | BinaryOp::Multiply));
             types.of(value).is_int32() || !may_be_fraction && function.as_constant(value).is_none() && !is_inside(value)
         };
-        chosen.extend(insts().filter(|&value| match (function.op(value), function.args(value)) {
+        let tests = insts().filter(|&value| match (function.op(value), function.args(value)) {
             (Op::Compare(_) | Op::CompareFloat(_), &[left, right]) if !types.of(left).join(types.of(right)).is(INT) => {
                 is_counter(left) && is_bound(right) || is_counter(right) && is_bound(left)
             }
             _ => false,
-        }));
+        });
+        chosen.extend(tests.map(|test| (test, Attempt::Int32)));
     }
     chosen
+}
+
+/// Tests at the top of a loop that its sums are numbers, so that its fast copy keeps them unboxed even along the paths
+/// that add nothing.
+pub fn check_accumulators(function: &mut Function, accumulators: &[(Block, Value)]) {
+    for &(header, param) in accumulators {
+        let (rest, other) = (split_block(function, header, 0), function.new_block());
+        function.blocks[other].cold = true;
+        function.blocks[other].terminator = Terminator::Jump(rest.into());
+        let is_number = function.append(header, Op::Test(Test::Number), &[param], Location::default());
+        function.blocks[header].terminator = Terminator::Branch(is_number, [rest.into(), other.into()]);
+    }
+}
+
+/// The parameters of these loops that start as a constant number and are only ever added to or the like.
+pub fn accumulators(function: &Function, types: &FunctionTypes, loops: &[Loop]) -> Vec<(Block, Value)> {
+    let homes = homes(function);
+    let is_accumulator = |param: Value| {
+        let (mut pending, mut seen, mut has_start) = (vec![param], FxHashSet::default(), false);
+        while let Some(value) = pending.pop() {
+            match (function.op(value), homes[value]) {
+                _ if !seen.insert(value) => {}
+                (Op::Const(Constant::Number(_)), _) => has_start = true,
+                (Op::Binary(_) | Op::Unary(_) | Op::Float(_), _) => {}
+                (Op::Param, Some(home)) if home != function.entry() => {
+                    let position = function.blocks[home].params.iter().position(|&own| own == value);
+                    pending.extend(
+                        position.into_iter().flat_map(|position| incoming(function, &types.cfg, home, position)),
+                    );
+                }
+                _ => return false,
+            }
+        }
+        has_start
+    };
+    let params =
+        loops.iter().flat_map(|found| function.blocks[found.header].params.iter().map(|&param| (found.header, param)));
+    params.filter(|&(_, param)| !types.of(param).is(NUMBER) && is_accumulator(param)).collect()
 }
