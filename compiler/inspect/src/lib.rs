@@ -1,6 +1,6 @@
 //! What `chad inspect` reports. Bytes go in, and out come values that print as text and serialise as JSON.
 //!
-//! **Invariant:** a file may be anything, so no content makes a reader panic, or work for longer than its size warrants.
+//! **Invariant:** a file may be anything, so no content makes a reader panic or go round for ever.
 
 pub mod assets;
 pub mod attribution;

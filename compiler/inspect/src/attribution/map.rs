@@ -82,7 +82,7 @@ fn parse_elf(map: &str) -> Vec<Piece<'_>> {
 /// A list of inputs by number, and then each symbol's address, size, input and name.
 fn parse_macho(map: &str) -> Vec<Piece<'_>> {
     let part = |heading: &str| map.split_once(heading).unwrap_or_default().1.lines().skip(1);
-    let numbered = |text| Some(str::strip_prefix(text, '[')?.split_once("] ")?);
+    let numbered = |text| str::strip_prefix(text, '[')?.split_once("] ");
     let inputs: Vec<&str> = part("# Object files:").map_while(numbered).map(|(_, path)| path).collect();
     let piece = |line| {
         let mut columns = str::splitn(line, 3, '\t');

@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::fmt;
 
 use anyhow::{Result, bail};
-use chad_abi::members::{ALWAYS_MARK, GLOBAL_OWNER, MEMBER_PREFIX, OPTIONAL_OWNER, TABLE_PREFIX};
+use chad_abi::members::{
+    ALWAYS_MARK, GLOBAL_OWNER, MEMBER_PREFIX, OPTIONAL_INSPECT, OPTIONAL_OWNER, OPTIONAL_UNICODE_PATTERNS, TABLE_PREFIX,
+};
 use chad_ir::{Constant, Function, Key, Op, Program};
 use serde::Serialize;
 
@@ -152,6 +154,10 @@ impl Attribution<'_> {
                 let mut chain = user.map_or_else(|| vec![step("", "the program")], in_function);
                 chain.push(match holder {
                     _ if is_named(key) => step("names", shown),
+                    OPTIONAL_OWNER if key == OPTIONAL_UNICODE_PATTERNS => {
+                        step("may compile", "a regular expression with `u` or `v`, or with computed flags")
+                    }
+                    OPTIONAL_OWNER if key.starts_with(OPTIONAL_INSPECT) => step("may print", "an object"),
                     OPTIONAL_OWNER => step("may need", shown),
                     _ => step("has a computed key or reflection that may reach", shown),
                 });
