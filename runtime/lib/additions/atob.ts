@@ -1,2 +1,2 @@
 // Naming the global links it, so that `atob` throws a real one.
-export const isLinked: boolean = typeof DOMException === "function";
+void typeof DOMException;
