@@ -30,6 +30,17 @@ impl Connection {
         Some(self.raw.get()).filter(|raw| !raw.is_null()).ok_or_else(|| invalid_state("database is not open"))
     }
 
+    /// Gives the statement's place.
+    pub fn keep(&self, statement: *mut sqlite3_stmt) -> usize {
+        let mut statements = self.statements.borrow_mut();
+        let place = self.free.borrow_mut().pop().unwrap_or_else(|| {
+            statements.push(null_mut());
+            statements.len() - 1
+        });
+        statements[place] = statement;
+        place
+    }
+
     fn close(&self) {
         self.statements.take().into_iter().for_each(finalize);
         // SAFETY: it accepts null, no statement is left, and the pointer is not used again.

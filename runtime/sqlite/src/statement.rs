@@ -19,7 +19,7 @@ const PLAIN_OBJECT: u32 = 2;
 struct Statement {
     database: Value,
     connection: Rc<Connection>,
-    /// In the connection's list. None once it is finalized, and for SQL that holds no statement.
+    /// In the connection's list. None once it is finalized.
     place: Option<usize>,
     is_running: bool,
     /// The columns' names, from the first row after a reset: a change of the schema may change them.
@@ -86,16 +86,11 @@ fn prepare(args: &Args) -> JsResult {
     // SAFETY: the connection is open, and the text is a C string.
     let status = enter(database, |db| unsafe { sqlite3_prepare_v2(db, sql.as_ptr(), -1, &mut raw, null_mut()) });
     status.inspect_err(|_| finalize(raw))?;
+    if raw.is_null() {
+        return Err(errors::coded("ERR_INVALID_ARG_VALUE", type_error!("The SQL query contains no statements.")));
+    }
     let connection = database.borrow().connection.clone();
-    let place = (!raw.is_null()).then(|| {
-        let mut statements = connection.statements.borrow_mut();
-        let place = connection.free.borrow_mut().pop().unwrap_or_else(|| {
-            statements.push(null_mut());
-            statements.len() - 1
-        });
-        statements[place] = raw;
-        place
-    });
+    let place = Some(connection.keep(raw));
     add_external(TYPICAL_SIZE);
     let statement = Statement { database: database.into(), connection, place, is_running: false, keys: Vec::new() };
     Ok(Host::with_prototype(None, statement).into())

@@ -1,6 +1,7 @@
 // Keys from passwords and from other keys.
 
 import { host, requireInteger, requireString } from "../arguments.ts";
+import { carryContext } from "../async/context.ts";
 import { coded } from "../errors.ts";
 import { natives, type Output } from "./binding.ts";
 import { requireHash } from "./hash.ts";
@@ -18,7 +19,7 @@ function inputsOf(password: unknown, salt: unknown, keylen: unknown): Inputs {
 
 function delivering(callback: Callback<Buffer> | undefined): (key: Output) => void {
   const deliver = requireCallback(callback);
-  return (key) => deliver(null, asBuffer(key));
+  return carryContext((key: Output) => deliver(null, asBuffer(key)));
 }
 
 function pbkdf2Costs(iterations: unknown, digest: unknown): [rounds: number, hash: number] {

@@ -109,7 +109,7 @@ export class StatementSync {
     };
     const next = (): object => {
       if (isDone) return end();
-      if (run !== this.#runs) refuseState("iterator was invalidated by a later use of its statement");
+      if (run !== this.#runs) refuseState("iterator was invalidated");
       const value = this.#next();
       return value ? { __proto__: null, done: false, value } : end();
     };
