@@ -34,7 +34,15 @@ declare module "chadscript/argparse" {
 }
 
 declare module "chadscript/router" {
-  export interface RouterRequest extends ChadScript.Request {
+  export class RouterRequest implements ChadScript.Request {
+    constructor(request: Partial<ChadScript.Request>);
+    method: string;
+    path: string;
+    queryString: string;
+    body: string;
+    bodyLen: number;
+    contentType: string;
+    headers: string;
     /** The segment that `:name` matched, not decoded; or `""`. */
     param(name: string): string;
     /** The first header of that name, in any case; or `""`. */
@@ -43,7 +51,7 @@ declare module "chadscript/router" {
   }
 
   export class Context {
-    private constructor();
+    constructor(request: RouterRequest);
     readonly req: RouterRequest;
     status(code: number): this;
     header(name: string, value: string): this;
