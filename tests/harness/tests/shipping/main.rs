@@ -6,6 +6,7 @@ mod c_calls;
 mod commands;
 mod diagnostics;
 mod downloads;
+mod examples;
 mod executables;
 mod fresh_machine;
 mod inspect;
