@@ -215,6 +215,13 @@ fn bytes_are_attributed_and_explained_for_macos() {
 }
 
 #[test]
+fn nearly_all_of_the_hacker_news_clone_is_attributed() {
+    let report = json(&Sandbox::new(), &format!("size '{}'", checkout().join("examples/hackernews/app.ts").display()));
+    assert!(report["attributed"].as_u64().unwrap() * 100 >= report["bytes"].as_u64().unwrap() * 95, "{report}");
+    assert!(named(&named(&report["parts"], "runtime")["parts"], "sqlite")["bytes"].as_u64().unwrap() > 300_000);
+}
+
+#[test]
 fn the_treemap_shows_names_as_text() {
     let sandbox = project();
     // A large module gets a box with room for its name.
