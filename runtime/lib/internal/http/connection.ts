@@ -2,9 +2,9 @@
 
 import { coded } from "../errors.ts";
 import { connectionReset } from "../net/options.ts";
-import { NO_BYTES } from "../net/socket.ts";
+import { NO_BYTES, Socket } from "../net/socket.ts";
 import { hasToken, METHODS, STATUS_CODES } from "./fields.ts";
-import { adoptChunk, adoptEnd, adoptHead, type IncomingMessage } from "./incoming.ts";
+import { adoptChunk, adoptEnd, adoptHead, dumpUnheeded, isUntouched, type IncomingMessage } from "./incoming.ts";
 import { announceClose, announceDrain, type MessageSocket } from "./outgoing.ts";
 import { BODY, COMPLETE, HEAD, MessageParser, NEEDS_MORE, type ParseError } from "./parser.ts";
 import type { ServerResponse } from "./response.ts";
@@ -45,13 +45,15 @@ export class Connection {
     this.server = server;
     this.socket = socket;
     this.parser = new MessageParser(false, server.maxHeaderSize, NO_BYTES);
+    const intake = (chunk: Uint8Array): void => this.receive(chunk);
+    if (socket instanceof Socket) socket._link.intake = intake;
     this.listeners = [
       ["timeout", () => this.timeOut()],
       ["error", (error) => this.fail(error)],
       ["end", () => this.end()],
       ["close", () => this.close()],
       ["drain", () => this.drain()],
-      ["data", (chunk) => this.receive(chunk)],
+      ["data", intake],
     ];
     socket.server = server;
     socket.parser = this.parser;
@@ -137,8 +139,8 @@ export class Connection {
     }
     const response = new server._ServerResponse(request, server._responseOptions);
     response._keepAliveTimeout = server.keepAliveTimeout;
-    response._maxRequestsPerSocket = server.maxRequestsPerSocket;
-    response._uniqueHeaders = server._uniqueHeaders;
+    if (server.maxRequestsPerSocket) response._maxRequestsPerSocket = server.maxRequestsPerSocket;
+    if (server._uniqueHeaders) response._uniqueHeaders = server._uniqueHeaders;
     response.shouldKeepAlive = parser.keepAlive;
     response.on("finish", this.onFinish);
     this.incoming = request;
@@ -199,9 +201,14 @@ export class Connection {
     const { socket, responses } = this;
     const response = responses.shift();
     if (response === undefined) return;
-    if (!response.req._consuming) response.req._dump();
+    const request = response.req;
+    const isUnheeded = request.complete && isUntouched(request);
+    if (!isUnheeded && !request._consuming) request._dump();
     response.detachSocket(socket);
-    process.nextTick(announceClose, response);
+    process.nextTick(() => {
+      if (isUnheeded) dumpUnheeded(request);
+      announceClose(response);
+    });
     if (response._last || (this.isOver && responses.length === 0)) {
       this.isOver = true;
       if (socket.destroySoon) socket.destroySoon();

@@ -150,5 +150,21 @@ export function adoptEnd(message: IncomingMessage, parser: MessageParser): void 
     message._trailerFields = undefined;
   }
   message.complete = true;
-  message.push(null);
+  if (isUntouched(message)) message._readableState.ended = true;
+  else message.push(null);
+}
+
+/** It has no body, and nothing has asked for one or listens. So it is with most requests, whose events can be left out. */
+export function isUntouched(message: IncomingMessage): boolean {
+  const state = message._readableState;
+  return (
+    !message._eventsCount && state.length === 0 && state.flowing === null && !state.needReadable && !state.destroyed
+  );
+}
+
+/** As `_dump`, but straight to the state that it leads to if there is still nobody to tell. */
+export function dumpUnheeded(message: IncomingMessage): void {
+  if (!isUntouched(message)) return message._dump();
+  const state = message._readableState;
+  message._dumped = state.flowing = state.endEmitted = state.destroyed = state.closed = state.closeEmitted = true;
 }

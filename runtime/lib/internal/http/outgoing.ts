@@ -6,7 +6,7 @@ import { callable } from "../callable.ts";
 import { coded, notImplemented } from "../errors.ts";
 import { captureRejectionSymbol, initializeWithKeys, type Listener } from "../events/emitter.ts";
 import type { Options } from "../net/options.ts";
-import type { Socket } from "../net/socket.ts";
+import { type Socket, writeAtOnce } from "../net/socket.ts";
 import { alreadyDestroyed, nullValue, writeAfterEnd } from "../streams/errors.ts";
 import { type Callback, getDefaultHighWaterMark, Stream } from "../streams/stream.ts";
 import { http } from "./binding.ts";
@@ -183,7 +183,8 @@ class OutgoingMembers extends Stream {
     if (socket?.destroyed) return false;
     if (socket && socket._httpMessage === this && socket.writable) {
       if (this.outputData.length > 0) this._flushOutput(socket);
-      return socket.write(data, encoding, callback);
+      const isPlain = typeof data === "string" && encoding === undefined && callback !== undefined;
+      return (isPlain && writeAtOnce(socket, data, callback)) || socket.write(data, encoding, callback);
     }
     this.outputData.push({ data, encoding, callback });
     this.outputSize += data.length;
@@ -263,7 +264,7 @@ class OutgoingMembers extends Stream {
       if (typeof chunk !== "string" || encoding || this._trailer !== "") socket?.cork();
       sendBody(this, chunk!, encoding, size, ending, finish);
     }
-    this._corked = 0;
+    if (this._corked > 0) this._corked = 0;
     for (let count = socket?.writableCorked ?? 0; count > 0; count--) socket!.uncork();
     this.finished = true;
     if (socket?._httpMessage === this && this.outputData.length === 0 && this._events.prefinish) this.emit("prefinish");
@@ -437,6 +438,27 @@ export function lowerCaseAll(names: unknown): string[] | undefined {
   return Array.isArray(names) ? names.map((name) => name.toLowerCase()) : undefined;
 }
 
+// Few messages change these, and an object with too many keys of its own would become a slow dictionary.
+Object.assign(OutgoingMembers.prototype, {
+  strictContentLength: false,
+  maxRequestsOnConnectionReached: false,
+  chunkedEncoding: false,
+  useChunkedEncodingByDefault: true,
+  _last: false,
+  _hasBody: true,
+  _trailer: "",
+  _removedHeaders: 0,
+  _bodySize: 0,
+  _corked: 0,
+  _needDrain: false,
+  _errored: null,
+  _endCallbacks: undefined,
+  _rejectsBody: false,
+  _uniqueHeaders: undefined,
+  _maxRequestsPerSocket: 0,
+  writable: true,
+});
+
 export type OutgoingMessage = OutgoingMembers;
 export const OutgoingMessage = callable(
   OutgoingMembers,
@@ -445,35 +467,19 @@ export const OutgoingMessage = callable(
     initializeWithKeys(this, undefined);
     this.outputData = [];
     this.outputSize = 0;
-    this.writable = true;
     this.destroyed = false;
     this.finished = false;
     this.socket = null;
-    this.chunkedEncoding = false;
     this.shouldKeepAlive = true;
-    this.useChunkedEncodingByDefault = true;
     this.sendDate = false;
-    this.strictContentLength = false;
-    this.maxRequestsOnConnectionReached = false;
-    this._last = false;
     this._closed = false;
     this._hasFinished = false;
-    this._endCallbacks = undefined;
-    this._hasBody = true;
     this._header = null;
     this._headerSent = false;
-    this._trailer = "";
     this._contentLength = null;
     this._keepAliveTimeout = 0;
-    this._maxRequestsPerSocket = 0;
     this._fields = null;
-    this._removedHeaders = 0;
-    this._uniqueHeaders = undefined;
-    this._bodySize = 0;
-    this._corked = 0;
-    this._needDrain = false;
-    this._errored = null;
     this._highWaterMark = options?.highWaterMark ?? getDefaultHighWaterMark(false);
-    this._rejectsBody = options?.rejectNonStandardBodyWrites ?? false;
+    if (options?.rejectNonStandardBodyWrites) this._rejectsBody = true;
   },
 );

@@ -18,6 +18,8 @@ import { normalizeArguments, type Options, requireDuration } from "./options.ts"
 
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
+const MAX_SHORT_CUT = 16384;
+
 /** What programs do not see, apart so that it cannot clash with a subclass's fields. */
 class Link {
   cancelConnect: Cancel | undefined = undefined;
@@ -32,6 +34,8 @@ class Link {
   keepAliveDelay = -1;
   isReferenced = true;
   hasPeerEnded = false;
+  /** A listener for `data` that may be called directly while it is the only one. */
+  intake: Listener | undefined = undefined;
   /** A TLS socket reads the channel now. */
   isLent = false;
   onread: { buffer: Uint8Array | (() => Uint8Array); callback(size: number, buffer: Uint8Array): unknown } | undefined =
@@ -311,6 +315,28 @@ function settle(socket: Socket, status: number, callback: Callback): void {
   else callback(status < 0 ? systemError(status, "write") : undefined);
 }
 
+/** A short cut past the stream for a little text, where nothing waits to be written. It says whether it was taken. */
+export function writeAtOnce(socket: Socket, text: string, callback: Callback): boolean {
+  if (socket.write !== SocketMembers.prototype.write || text.length > MAX_SHORT_CUT) return false;
+  const state = socket._writableState;
+  const handle = socket._handle;
+  if (handle === null || state.writing || state.corked > 0 || state.length > 0) return false;
+  const link = socket._link;
+  link.bytesSent += handle.queue(text, false);
+  link.timer?.refresh();
+  const status = handle.write(undefined, false);
+  if (status === 0) {
+    process.nextTick(callback);
+  } else if (status === PENDING) {
+    socket.write("", undefined, callback);
+  } else {
+    const error = systemError(status, "write");
+    process.nextTick(callback, error);
+    socket.destroy(error);
+  }
+  return true;
+}
+
 function resumeWriting(socket: Socket, error: Error | undefined): void {
   const link = socket._link;
   const { waiting } = link;
@@ -320,9 +346,13 @@ function resumeWriting(socket: Socket, error: Error | undefined): void {
 }
 
 function receive(socket: Socket, channel: Channel, chunk: Uint8Array): void {
-  const { timer, onread } = socket._link;
+  const { timer, onread, intake } = socket._link;
+  const state = socket._readableState;
   timer?.refresh();
   socket.bytesRead += chunk.length;
+  if (intake !== undefined && socket._events.data === intake && state.flowing && state.length === 0 && !state.decoder) {
+    return intake(chunk);
+  }
   if (onread === undefined) {
     if (!socket.push(chunk) && !socket._link.isLent) channel.readStop();
     return;
