@@ -44,7 +44,8 @@ static DATE_LINE_SECOND: Shared<Cell<i64>> = Shared::new(Cell::new(-1));
 members! { HttpBinding:
     "statusReasons" => Member::method(0, |_: &Args| {
         let table = Object::new();
-        REASONS.iter().try_for_each(|&(status, text)| table.set_index(status.into(), text.into())).map(|()| table.into())
+        REASONS.iter().try_for_each(|&(status, text)| table.set_index(status.into(), text.into()))?;
+        Ok(table.into())
     }),
     "isHttpToken" => Member::method(1, |args: &Args| Ok(holds(args.at(0).to_js_string()?, is_token).into())),
     "isFieldValue" => Member::method(1, |args: &Args| Ok(holds(args.at(0).to_js_string()?, is_field_value).into())),

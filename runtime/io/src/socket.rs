@@ -30,15 +30,20 @@ members! { IoBinding:
         Ok(status(Address::given(args.at(0), args.at(1))?.and_then(|remote| connect(&remote, local?))))
     }),
     "listenSocket" => Member::method(5, |args: &Args| {
-        let (backlog, ipv6_only, reuse_port) = (args.at(2).to_int32()?, args.at(3).to_boolean(), args.at(4).to_boolean());
+        let backlog = args.at(2).to_int32()?;
+        let (ipv6_only, reuse_port) = (args.at(3).to_boolean(), args.at(4).to_boolean());
         Ok(status(Address::given(args.at(0), args.at(1))?.and_then(|at| listen(&at, backlog, ipv6_only, reuse_port))))
     }),
     "socketAddress" => Member::method(2, describe),
-    "setSocketNoDelay" => Member::method(2, |args: &Args| Ok(set_no_delay(args.at(0).to_int32()?, args.at(1).to_boolean()).into())),
+    "setSocketNoDelay" => Member::method(2, |args: &Args| {
+        set_no_delay(args.at(0).to_int32()?, args.at(1).to_boolean());
+        Ok(Value::UNDEFINED)
+    }),
     "setSocketKeepAlive" => Member::method(3, set_keep_alive),
     "resetSocketOnClose" => Member::method(1, |args: &Args| {
         let linger = libc::linger { l_onoff: 1, l_linger: 0 };
-        Ok(set_option(args.at(0).to_int32()?, libc::SOL_SOCKET, libc::SO_LINGER, linger).into())
+        set_option(args.at(0).to_int32()?, libc::SOL_SOCKET, libc::SO_LINGER, linger);
+        Ok(Value::UNDEFINED)
     }),
     "removeSocketFile" => Member::method(1, |args: &Args| {
         let path = c_string(args.at(0).to_js_string()?.to_utf8().as_bytes());

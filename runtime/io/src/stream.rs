@@ -55,7 +55,9 @@ members! { IoBinding:
     "streamQueue" => Member::method(3, |args: &Args| queue(given(args)?, args).map(Value::from)),
     "streamWrite" => Member::method(3, write),
     "streamBacklog" => Member::method(1, |args: &Args| Ok(given(args)?.borrow().outbox.len().into())),
-    "streamShutDown" => Member::method(1, |args: &Args| Ok(status(socket::shut_down(given(args)?.borrow().descriptor)))),
+    "streamShutDown" => Member::method(1, |args: &Args| {
+        Ok(status(socket::shut_down(given(args)?.borrow().descriptor)))
+    }),
     "streamClose" => Member::method(1, close),
 }
 

@@ -122,7 +122,9 @@ impl Reply {
         };
         written.ok_or_else(|| {
             output.truncate(start);
-            type_error!("A response's headers must be lines of \"Name: value\" joined by \"\\n\", with no \"\\r\" or other control character")
+            type_error!(
+                r#"A response's headers must be "Name: value" lines joined by \n, with no \r or other controls"#
+            )
         })
     }
 }

@@ -52,10 +52,13 @@ members! { TlsBinding:
         append_data(&mut session.unsent, args.at(1), args.at(2).to_boolean())?;
         Ok((session.unsent.len() - before).into())
     })),
-    "tlsTakeOutput" => Member::method(2, |args: &Args| with(args, |session| take_output(session, args.at(1).to_boolean()))),
+    "tlsTakeOutput" => Member::method(2, |args: &Args| {
+        with(args, |session| take_output(session, args.at(1).to_boolean()))
+    }),
     "tlsVerifyPeer" => Member::method(2, |args: &Args| with(args, |session| verify_peer(session, args.at(1)))),
     "tlsPeerCertificates" => Member::method(2, |args: &Args| with(args, |session| {
-        describe_chain(session.connection.as_ref().and_then(|it| it.peer_certificates()).unwrap_or_default(), args.at(1))
+        let chain = session.connection.as_ref().and_then(|it| it.peer_certificates());
+        describe_chain(chain.unwrap_or_default(), args.at(1))
     })),
     "tlsOwnCertificates" => Member::method(2, |args: &Args| {
         let identity = given::<Context>(args.at(0))?.borrow().identity.clone();

@@ -1,5 +1,9 @@
 // Keeps so many records alive, and replaces each of them twice.
-interface Entry { id: number; name: string; scores: number[] }
+interface Entry {
+  id: number;
+  name: string;
+  scores: number[];
+}
 
 const count = Number(process.argv[2]);
 const make = (id: number): Entry => ({ id, name: `entry ${id}`, scores: [id % 7, id % 11] });

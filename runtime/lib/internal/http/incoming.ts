@@ -154,7 +154,7 @@ export function adoptEnd(message: IncomingMessage, parser: MessageParser): void 
   else message.push(null);
 }
 
-/** It has no body, and nothing has asked for one or listens. So it is with most requests, whose events can be left out. */
+/** It has no body, and nothing has asked for one or listens. Its events can then be left out. */
 export function isUntouched(message: IncomingMessage): boolean {
   const state = message._readableState;
   return (

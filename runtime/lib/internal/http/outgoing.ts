@@ -383,7 +383,9 @@ function countBody(message: OutgoingMessage, size: number, isLast: boolean): voi
   const total = message._bodySize + size;
   const stated = Number(message.getHeader("content-length") ?? message._contentLength ?? NaN);
   if (message._hasBody && !message.chunkedEncoding && (total > stated || (isLast && total < stated))) {
-    const text = `Response body's content-length of ${total} byte(s) does not match the content-length of ${stated} byte(s) set in header`;
+    const text =
+      `Response body's content-length of ${total} byte(s) does not match ` +
+      `the content-length of ${stated} byte(s) set in header`;
     throw coded(Error, "ERR_HTTP_CONTENT_LENGTH_MISMATCH", text);
   }
   message._bodySize = total;
