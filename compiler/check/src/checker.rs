@@ -8,18 +8,20 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use crate::lookups::{self, Lookup};
 use crate::{normalize, packages};
 
 /// Where the checker asks Linux for its own path, and a name of the same length to ask the working folder instead.
 const OWN_PATH_LINK: &str = "/proc/self/exe";
 const STAND_IN_LINK: &str = "checker-itself";
 
-pub struct Checker {
+pub struct Checker<'a> {
     /// Where its packages are unpacked.
     pub folder: PathBuf,
     /// Its working folder, with no link in the path.
     pub scratch: PathBuf,
     executable: PathBuf,
+    observer: Option<&'a dyn Fn(Lookup)>,
 }
 
 /// One diagnostic, as the checker prints it.
@@ -40,8 +42,8 @@ impl Message {
     }
 }
 
-impl Checker {
-    pub fn new(installation: &Installation, scratch: &Path) -> Result<Self> {
+impl<'a> Checker<'a> {
+    pub fn new(installation: &Installation, scratch: &Path, observer: Option<&'a dyn Fn(Lookup)>) -> Result<Self> {
         let scratch = scratch.canonicalize()?;
         let folder = match packages::unpack(installation) {
             // The home may be read-only.
@@ -55,18 +57,30 @@ impl Checker {
         if cfg!(target_os = "linux") && std::fs::read_link(OWN_PATH_LINK).is_err() {
             executable = without_proc(&executable, &scratch)?;
         }
-        Ok(Self { folder, scratch, executable })
+        Ok(Self { folder, scratch, executable, observer })
+    }
+
+    /// What lies in the checker's own folders is none of the project's.
+    pub fn note(&self, lookup: Lookup) {
+        let is_own = [&self.folder, &self.scratch].iter().any(|own| lookup.path().starts_with(own));
+        if let Some(observer) = self.observer.filter(|_| !is_own) {
+            observer(lookup);
+        }
     }
 
     pub fn check(&self, tsconfig: &Path) -> Result<Vec<Message>> {
-        Ok(self.run(tsconfig, &[])?.err().unwrap_or_default())
+        let flags = if self.observer.is_some() { lookups::FLAGS } else { &[] };
+        let (succeeded, printed) = self.output(tsconfig, flags)?;
+        lookups::parse(&printed).into_iter().for_each(|lookup| self.note(lookup));
+        if succeeded { Ok(Vec::new()) } else { self.messages(&printed) }
     }
 
     /// The options and the files of a project, with `extends` and `include` worked out.
     pub fn show_config(&self, tsconfig: &Path) -> Result<Result<Value, Vec<Message>>> {
-        Ok(match self.run(tsconfig, &["--showConfig"])? {
-            Ok(json) => Ok(serde_json::from_str(&json).context("the type checker's --showConfig is not JSON")?),
-            Err(messages) => Err(messages),
+        self.note(Lookup::Read(tsconfig.to_owned()));
+        Ok(match self.output(tsconfig, &["--showConfig"])? {
+            (true, json) => Ok(serde_json::from_str(&json).context("the type checker's --showConfig is not JSON")?),
+            (false, printed) => Err(self.messages(&printed)?),
         })
     }
 
@@ -74,18 +88,15 @@ impl Checker {
         Ok(self.output(tsconfig, &["--listFilesOnly"])?.1.lines().map(PathBuf::from).collect())
     }
 
-    fn run(&self, tsconfig: &Path, flags: &[&str]) -> Result<Result<String, Vec<Message>>> {
-        let (succeeded, printed) = self.output(tsconfig, flags)?;
-        if succeeded {
-            return Ok(Ok(printed));
-        }
-        let messages = parse(&printed, &self.scratch);
+    /// Of a run that failed.
+    fn messages(&self, printed: &str) -> Result<Vec<Message>> {
+        let messages = parse(printed, &self.scratch);
         ensure!(
             !messages.is_empty(),
             "the type checker failed: {}",
             printed.lines().next().unwrap_or("it gave no cause")
         );
-        Ok(Err(messages))
+        Ok(messages)
     }
 
     fn output(&self, tsconfig: &Path, flags: &[&str]) -> Result<(bool, String)> {

@@ -7,17 +7,19 @@ use serde_json::{Map, Value, json};
 use std::path::{Path, PathBuf};
 
 use crate::checker::Checker;
+use crate::editor;
+use crate::lookups::Lookup;
 use crate::packages::TYPE_ROOT;
 use crate::project::{Project, strings};
 
 pub const FILE_NAME: &str = "chad-check.tsconfig.json";
 
-const CHADSCRIPT: (&str, &str) = ("chadscript.d.ts", include_str!("../types/chadscript.d.ts"));
+pub const CHADSCRIPT: (&str, &str) = ("chadscript.d.ts", include_str!("../types/chadscript.d.ts"));
 const CONSOLE: (&str, &str) = ("console.d.ts", include_str!("../types/console.d.ts"));
-const CRYPTO: (&str, &str) = ("crypto.d.ts", include_str!("../types/crypto.d.ts"));
-const FFI: (&str, &str) = ("ffi.d.ts", include_str!("../types/ffi.d.ts"));
-const MODULES: (&str, &str) = ("modules.d.ts", include_str!("../types/modules.d.ts"));
-const WEB: (&str, &str) = ("web.d.ts", include_str!("../types/web.d.ts"));
+pub const CRYPTO: (&str, &str) = ("crypto.d.ts", include_str!("../types/crypto.d.ts"));
+pub const FFI: (&str, &str) = ("ffi.d.ts", include_str!("../types/ffi.d.ts"));
+pub const MODULES: (&str, &str) = ("modules.d.ts", include_str!("../types/modules.d.ts"));
+pub const WEB: (&str, &str) = ("web.d.ts", include_str!("../types/web.d.ts"));
 
 /// Unset, whatever the project says: they write files, print more than errors, or are gone from TypeScript 7.
 const UNSET: &str = "composite incremental tsBuildInfoFile declaration declarationMap declarationDir \
@@ -39,7 +41,7 @@ pub enum Declarations {
 }
 
 pub struct Config<'a> {
-    pub checker: &'a Checker,
+    pub checker: &'a Checker<'a>,
     pub project: Option<&'a Project>,
     /// The entry's.
     pub folder: &'a Path,
@@ -54,7 +56,10 @@ impl Config<'_> {
         let mut inputs: Vec<Value> = self.roots.iter().chain(ambient).map(|path| text(path)).collect();
         let extra = match declarations {
             Declarations::Console => vec![CONSOLE],
-            Declarations::Node => [CRYPTO, MODULES].into_iter().chain(self.project.is_none().then_some(WEB)).collect(),
+            Declarations::Node => [CRYPTO, MODULES]
+                .into_iter()
+                .chain(self.project.is_none_or(Project::wants_web_types).then_some(WEB))
+                .collect(),
         };
         for (name, content) in extra.into_iter().chain([CHADSCRIPT, FFI]) {
             files::write(&self.checker.scratch.join(name), content.as_bytes())?;
@@ -82,22 +87,32 @@ impl Config<'_> {
     fn types(&self) -> Value {
         let Some(project) = self.project else { return json!(["node"]) };
         let spelt_out = |name: &str| if name.starts_with('.') { text(&project.absolute(name)) } else { name.into() };
-        strings(project.option("types")).filter(|&name| name != "node").chain(["node"]).map(spelt_out).collect()
+        let is_ours = |name: &str| name == "node" || name == editor::PACKAGE;
+        strings(project.option("types")).filter(|name| !is_ours(name)).chain(["node"]).map(spelt_out).collect()
     }
 
     /// The project's own `@types/node` comes before ours.
     fn type_roots(&self) -> Vec<PathBuf> {
         let start = self.project.map_or(self.folder, |project| files::parent(&project.tsconfig));
-        let packages = || start.ancestors().map(|folder| folder.join("node_modules")).filter(|folder| folder.is_dir());
+        let (packages, absent): (Vec<_>, Vec<_>) =
+            start.ancestors().map(|folder| folder.join("node_modules")).partition(|folder| folder.is_dir());
+        absent.into_iter().for_each(|folder| self.checker.note(Lookup::NoFolder(folder)));
         let mut roots = Vec::new();
         if let Some(project) = self.project {
-            roots.extend(strings(project.option("typeRoots")).map(|root| project.absolute(root)));
+            roots.extend(
+                strings(project.option("typeRoots"))
+                    .map(|root| project.absolute(root))
+                    .filter(|root| !editor::is_copy(root)),
+            );
         }
-        roots.extend(packages().map(|folder| folder.join("@types")));
+        roots.extend(packages.iter().map(|folder| folder.join("@types")));
         roots.push(self.checker.folder.join(TYPE_ROOT));
         // For "types": ["vite/client"]. A "*" would take every package.
         if self.project.is_some_and(|project| strings(project.option("types")).all(|name| name != "*")) {
-            roots.extend(packages());
+            roots.extend(packages);
+        } else if self.project.is_some() {
+            let lookup = |root: &PathBuf| if root.is_dir() { Lookup::Listed } else { Lookup::NoFolder }(root.clone());
+            roots.iter().for_each(|root| self.checker.note(lookup(root)));
         }
         roots
     }

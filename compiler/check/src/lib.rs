@@ -5,7 +5,9 @@
 
 mod checker;
 mod config;
+pub mod editor;
 mod hints;
+mod lookups;
 mod packages;
 mod project;
 mod report;
@@ -21,15 +23,22 @@ use crate::config::{Config, Declarations};
 use crate::project::Project;
 use crate::report::Reporter;
 
+pub use lookups::{Lookup, ambient_files_under};
 pub use packages::unpack as unpack_checker;
 
 /// "Duplicate identifier", "Cannot redeclare block-scoped variable" and "Enum declarations can only merge".
 const REDECLARED: [u32; 3] = [2300, 2451, 2567];
 
 /// Checks the TypeScript among a program's `modules`, and all that it imports. `entry` is as the user wrote it, and the
-/// modules' paths start from its folder. `scratch` is an empty folder.
-pub fn check(installation: &Installation, entry: &Path, modules: &[PathBuf], scratch: &Path) -> Vec<Diagnostic> {
-    try_check(installation, entry, modules, scratch)
+/// modules' paths start from its folder. `scratch` is an empty folder. `observer` hears of all that the verdict rests on.
+pub fn check(
+    installation: &Installation,
+    entry: &Path,
+    modules: &[PathBuf],
+    scratch: &Path,
+    observer: Option<&dyn Fn(Lookup)>,
+) -> Vec<Diagnostic> {
+    try_check(installation, entry, modules, scratch, observer)
         .unwrap_or_else(|error| vec![Diagnostic::of_file(Code::Checker, entry, format!("{error:#}"))])
 }
 
@@ -38,6 +47,7 @@ fn try_check(
     entry: &Path,
     modules: &[PathBuf],
     scratch: &Path,
+    observer: Option<&dyn Fn(Lookup)>,
 ) -> Result<Vec<Diagnostic>> {
     let real_entry = entry.canonicalize().with_context(|| format!("cannot read {}", entry.display()))?;
     let folder = files::parent(&real_entry);
@@ -46,7 +56,7 @@ fn try_check(
     if roots.is_empty() {
         return Ok(Vec::new());
     }
-    let checker = Checker::new(installation, scratch)?;
+    let checker = Checker::new(installation, scratch, observer)?;
     let found = Project::find(&checker, &real_entry)?;
     let mut reporter = Reporter::new(entry, folder);
     let project = match found {
@@ -66,6 +76,7 @@ fn try_check(
         return Ok(Vec::new());
     }
 
+    project.iter().flat_map(Project::searched).for_each(|root| checker.note(Lookup::Searched(root)));
     let ambient = project.as_ref().map_or(Vec::new(), |project| project.ambient_files(&roots));
     let mut messages = checker.check(&config.write(Declarations::Node, &ambient)?)?;
     // To the checker, a script's `const path` clashes with the global. In the program it hides it, as in a module.

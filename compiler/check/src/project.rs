@@ -6,7 +6,8 @@ use serde_json::Value;
 use std::path::{Path, PathBuf};
 
 use crate::checker::{Checker, Message};
-use crate::{is_checked, is_declarations, normalize};
+use crate::lookups::Lookup;
+use crate::{editor, is_checked, is_declarations, normalize};
 
 /// "The 'files' list is empty" and "No inputs were found": the entry says what to check.
 const NO_INPUTS: [u32; 2] = [18002, 18003];
@@ -24,7 +25,14 @@ impl Project {
     /// The nearest one above the entry, or the one among its `references` that holds the entry.
     pub fn find(checker: &Checker, entry: &Path) -> Result<Result<Option<Project>, Faults>> {
         let mut candidates = entry.ancestors().skip(1).map(|folder| folder.join("tsconfig.json"));
-        let Some(nearest) = candidates.find(|path| path.is_file()) else { return Ok(Ok(None)) };
+        let exists = |path: &PathBuf| {
+            let is_file = path.is_file();
+            if !is_file {
+                checker.note(Lookup::NoFile(path.clone()));
+            }
+            is_file
+        };
+        let Some(nearest) = candidates.find(exists) else { return Ok(Ok(None)) };
         let nearest = match Project::read(checker, nearest)? {
             Ok(project) => project,
             Err(faults) => return Ok(Err(faults)),
@@ -76,15 +84,41 @@ impl Project {
 
     /// The files whose declarations count though nothing imports them.
     pub fn ambient_files(&self, roots: &[PathBuf]) -> Vec<PathBuf> {
-        let augments = |file: &Path| {
-            let text = std::fs::read(file).ok().and_then(|bytes| chad_frontend::decode(bytes).ok());
-            text.is_some_and(|text| text.contains("declare global") || text.contains("declare module"))
-        };
-        let is_source = |file: &Path| is_checked(files::parent(&self.tsconfig), file);
+        let folder = files::parent(&self.tsconfig);
         self.files()
-            .filter(|file| !roots.contains(file) && (is_declarations(file) || is_source(file) && augments(file)))
+            .filter(|file| !roots.contains(file) && !editor::is_copy(file) && is_ambient(folder, file))
             .collect()
     }
+
+    /// The files and folders where more of those could appear.
+    pub fn searched(&self) -> Vec<PathBuf> {
+        let before_wildcards = |pattern: &str| {
+            self.absolute(
+                &pattern.split_inclusive('/').take_while(|part| !part.contains(['*', '?'])).collect::<String>(),
+            )
+        };
+        let mut roots: Vec<PathBuf> = strings(&self.resolved["include"]).map(before_wildcards).collect();
+        if roots.is_empty() {
+            roots.push(self.absolute("."));
+        }
+        let outside: Vec<_> = self.files().filter(|file| !roots.iter().any(|root| file.starts_with(root))).collect();
+        [roots, outside].concat()
+    }
+
+    /// Whether it is as `chad init` wrote it, and has not taken the DOM's declarations since.
+    pub fn wants_web_types(&self) -> bool {
+        let has_dom = !self.option("lib").is_array() || strings(self.option("lib")).any(|name| name == "dom");
+        !has_dom && strings(self.option("types")).any(|name| name == editor::PACKAGE)
+    }
+}
+
+/// `folder` is the project's.
+pub fn is_ambient(folder: &Path, file: &Path) -> bool {
+    let augments = || {
+        let text = std::fs::read(file).ok().and_then(|bytes| chad_frontend::decode(bytes).ok());
+        text.is_some_and(|text| text.contains("declare global") || text.contains("declare module"))
+    };
+    is_declarations(file) || is_checked(folder, file) && augments()
 }
 
 pub fn strings(list: &Value) -> impl Iterator<Item = &str> {

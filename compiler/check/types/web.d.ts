@@ -1,5 +1,5 @@
 // Types that code written for the web takes for granted, and that Node's declarations keep out of the global scope.
-// They are left out where there is a tsconfig.json, whose `lib` decides.
+// They are left out where there is a tsconfig.json, whose `lib` decides, unless `chad init` wrote it.
 
 type BodyInit = NonNullable<RequestInit["body"]>;
 type HeadersInit = NonNullable<RequestInit["headers"]>;

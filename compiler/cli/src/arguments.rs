@@ -29,10 +29,18 @@ pub enum DiagnosticsFormat {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Start a project: main.ts, tsconfig.json and the declarations that an editor needs
+    Init {
+        /// Where; nothing in it is overwritten
+        #[arg(value_name = "DIR", default_value = ".")]
+        folder: PathBuf,
+    },
     /// Compile a program to an executable
     Build(Build),
-    /// Compile a program and run it
+    /// Run a program, compiling it first if it has changed
     Run(Run),
+    /// Run a program, and restart it whenever a source or an asset changes
+    Watch(Run),
     /// Report a program's errors, those of types included, and write nothing
     Check(Check),
     /// Print a program or one function as IR, LLVM's IR, bitcode or assembly
@@ -46,6 +54,13 @@ pub enum Command {
     Package(Package),
     /// Build and run a program, and say how to mend what fails
     Doctor,
+    /// Delete the executables in .build and the caches of earlier builds
+    Clean,
+    /// Print a script that completes chad's commands in a shell
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
     /// Update or remove chad itself
     #[command(subcommand, name = "self")]
     Itself(SelfCommand),
@@ -63,14 +78,14 @@ pub enum SelfCommand {
 pub struct Source {
     /// The program's entry module
     pub entry: PathBuf,
-    /// 0 skips optimisation; the program behaves the same
-    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = ["0", "2"])]
-    pub level: String,
+    /// 0 skips optimisation; the program behaves the same [default: 2]
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0", "2"])]
+    pub level: Option<String>,
 }
 
 impl Source {
     pub fn optimize(&self) -> bool {
-        self.level != "0"
+        self.level.as_deref() != Some("0")
     }
 }
 
@@ -81,12 +96,18 @@ pub struct Compile {
     /// Build without checking types
     #[arg(long)]
     pub no_check: bool,
+    /// Check types, whatever package.json says
+    #[arg(long, overrides_with = "no_check")]
+    pub check: bool,
     /// Neither use nor keep the machine code of earlier builds
     #[arg(long)]
     pub no_cache: bool,
     /// Keep symbols, for debuggers and profilers
     #[arg(short = 'g')]
     pub keep_symbols: bool,
+    /// Keep no symbols, whatever package.json says
+    #[arg(long, overrides_with = "keep_symbols")]
+    pub no_debug: bool,
     /// Use the instructions of this CPU, not only those that every CPU of the target has
     #[arg(long, value_name = "CPU")]
     pub target_cpu: Option<String>,
@@ -162,6 +183,9 @@ pub struct Run {
     /// Passed to the program; put `--` before them if one begins with a dash
     #[arg(value_name = "ARGS")]
     pub program_arguments: Vec<OsString>,
+    /// Where `chad watch` reads what the build rested on
+    #[arg(long, hide = true)]
+    pub report_to: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -2,16 +2,17 @@
 
 use crate::arguments::{Build, Compile};
 use crate::check::{self, Pending};
+use crate::facts::Question;
 use crate::output::{self, Outputs};
 use crate::unit_cache::Units;
-use crate::{compile, foreign};
+use crate::{compile, foreign, journal};
 use anyhow::{Context, Result, ensure};
 use chad_frontend::Loaded;
 use chad_ir::Program;
 use chad_link::{Input, Link, Requested};
 use chad_optimizer::explain::Explanation;
 use chad_sdk::installation::{Installation, Profile};
-use chad_sdk::{files, status, store::Slot};
+use chad_sdk::{files, manifest, status, store::Slot};
 use chad_target::{Platform, Target};
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -19,7 +20,8 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 use tempfile::TempDir;
 
-pub const FOLDER_PREFIX: &str = "chad-";
+pub const OUTPUT_FOLDER: &str = ".build";
+const FOLDER_PREFIX: &str = "chad-";
 /// Code for this many is generated in about the time that checking types takes.
 const QUICK_FUNCTIONS: usize = 500;
 
@@ -28,9 +30,9 @@ pub fn command(installation: &Installation, build: &Build) -> Result<()> {
     let name = program_name(&build.compile.source.entry);
     let outputs: Vec<_> = match (targets.as_slice(), &build.output) {
         (&[target], Some(output)) => vec![(target, output.clone())],
-        (&[target], None) => vec![(target, Path::new(".build").join(name))],
+        (&[target], None) => vec![(target, Path::new(OUTPUT_FOLDER).join(name))],
         (_, folder) => {
-            let folder = folder.as_deref().unwrap_or(Path::new(".build"));
+            let folder = folder.as_deref().unwrap_or(Path::new(OUTPUT_FOLDER));
             ensure!(!folder.is_file(), "with several targets -o names a folder, but {} is a file", folder.display());
             targets.iter().map(|&target| (target, folder.join(format!("{name}-{}", target.name)))).collect()
         }
@@ -135,7 +137,15 @@ fn extra_inputs(options: &Compile, targets: &[&Target]) -> Result<ExtraInputs> {
         folders: &options.link.link_path,
     };
     let platforms: Vec<&Platform> = targets.iter().flat_map(|target| target.platforms.iter().copied()).collect();
-    platforms.iter().map(|platform| Ok((platform.name, requested.resolve(platform, &platforms)?))).collect()
+    for path in platforms.iter().flat_map(|platform| requested.candidates(platform)) {
+        journal::note(Question::Content, &path);
+    }
+    let resolved = platforms.iter().map(|platform| Ok((platform.name, requested.resolve(platform, &platforms)?)));
+    let inputs: ExtraInputs = resolved.collect::<Result<_>>()?;
+    if inputs.values().flatten().any(|input| input.names_other_files) {
+        journal::note_gap();
+    }
+    Ok(inputs)
 }
 
 /// Where the linker describes an executable that is built for inspection.
@@ -192,6 +202,7 @@ impl Linker<'_> {
             return Ok(executable);
         }
         let sdk = Slot { installation: self.installation, platform }.require()?;
+        journal::note(Question::Content, &sdk.folder.join(manifest::FILE_NAME));
         self.timings.lap(&format!("find the {} SDK", platform.name));
 
         let cpu = self.options.target_cpu.as_ref().unwrap_or(&platform.cpu);

@@ -3,12 +3,13 @@
 use crate::arguments::Check;
 use crate::disk::WithoutOutputs;
 use crate::output::Outputs;
-use crate::{Reported, build, report};
+use crate::{Reported, build, journal, report};
 use anyhow::Result;
 use chad_frontend::{Code, Diagnostic, Loaded};
 use chad_sdk::installation::Installation;
 use std::path::{Path, PathBuf};
 use std::thread::{Scope, ScopedJoinHandle};
+use std::time::SystemTime;
 
 pub fn command(installation: &Installation, check: &Check) -> Result<()> {
     std::thread::scope(|scope| load(scope, Some(installation), &check.entry, &Outputs::default())?.1.wait())
@@ -39,7 +40,11 @@ pub fn load<'scope>(
     let start = |modules: Vec<PathBuf>, found: Vec<Diagnostic>| -> Result<Pending<'scope>> {
         let Some(installation) = checker else { return Ok(Pending { thread: None, found }) };
         let scratch = build::scratch_folder(installation)?;
-        let work = move || chad_check::check(installation, entry, &modules, scratch.path());
+        let began = SystemTime::now();
+        let work = move || {
+            let note = |lookup| journal::note_lookup(lookup, began);
+            chad_check::check(installation, entry, &modules, scratch.path(), journal::is_kept().then_some(&note))
+        };
         Ok(Pending { thread: Some(std::thread::Builder::new().spawn_scoped(scope, work)?), found })
     };
     match chad_frontend::load(entry, &WithoutOutputs::new(outputs)) {

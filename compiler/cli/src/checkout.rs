@@ -1,9 +1,11 @@
 //! Taking the runtime from a checkout, so that an edit to it needs no new `chad`.
 
+use crate::journal::NotedDisk;
 use anyhow::{Context, Result};
+use chad_frontend::Sources;
 use chad_sdk::files;
 use chad_sdk::installation::{RuntimeSources, variable};
-use std::{fs, path::Path};
+use std::path::Path;
 
 /// `CHAD_CHECKOUT` overrides the sources that this `chad` was built with.
 pub fn choose_sources(own: RuntimeSources) -> Result<RuntimeSources> {
@@ -23,7 +25,7 @@ fn read_library(folder: &Path) -> Result<Vec<(String, String)>> {
     for path in files::list(folder, &|_| false)? {
         let name = path.to_string_lossy().into_owned();
         if name.ends_with(".ts") && !name.ends_with(".d.ts") {
-            library.push((name, fs::read_to_string(folder.join(path))?));
+            library.push((name, String::from_utf8(NotedDisk.read(&folder.join(path))?)?));
         }
     }
     Ok(library)

@@ -76,7 +76,8 @@ fn a_panic_names_the_function_that_was_being_compiled() {
     std::fs::write(&entry, PROGRAM).unwrap();
     std::fs::write(folder.path().join("suffix.txt"), "!").unwrap();
     let load = || chad_frontend::load(&entry, &Disk).unwrap().program;
-    let options = Compile { source: Source { entry: entry.clone(), level: "0".to_owned() }, ..Compile::default() };
+    let options =
+        Compile { source: Source { entry: entry.clone(), level: Some("0".to_owned()) }, ..Compile::default() };
 
     let Err(diagnostics) = chad_frontend::load(&entry, &PanicsOnAssets) else { panic!("it was lowered") };
     assert_shows(&diagnostics[0], "lowering the function `parseRow`");

@@ -1,7 +1,8 @@
 //! The file system as a program's sources see it.
 
+use crate::journal::NotedDisk;
 use crate::output::Outputs;
-use chad_frontend::{Disk, Entry, Sources};
+use chad_frontend::{Entry, Sources};
 use chad_sdk::files;
 use std::ffi::OsString;
 use std::io;
@@ -24,26 +25,26 @@ impl WithoutOutputs {
 
 impl Sources for WithoutOutputs {
     fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
-        let (mut names, folder) = (Disk.list(folder)?, folder.canonicalize()?);
+        let (mut names, folder) = (NotedDisk.list(folder)?, folder.canonicalize()?);
         let is_partial = |name: &OsString| name.as_encoded_bytes().starts_with(files::PARTIAL_PREFIX.as_bytes());
         names.retain(|name| !is_partial(name) && !self.hidden.contains(&folder.join(name)));
         Ok(names)
     }
 
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        Disk.read(path)
+        NotedDisk.read(path)
     }
 
     fn entry(&self, path: &Path) -> io::Result<Entry> {
-        Disk.entry(path)
+        NotedDisk.entry(path)
     }
 
     fn read_link(&self, path: &Path) -> io::Result<PathBuf> {
-        Disk.read_link(path)
+        NotedDisk.read_link(path)
     }
 
     fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
-        Disk.canonicalize(path)
+        NotedDisk.canonicalize(path)
     }
 
     fn share(&self) -> Arc<dyn Sources> {

@@ -112,7 +112,7 @@ fn check_build(installation: &Installation, target: &'static Target, run: bool) 
     let folder = build::programs_folder(installation)?;
     let [entry, executable]: [PathBuf; 2] = ["doctor.ts", "doctor"].map(|name| folder.path().join(name));
     files::write(&entry, PROGRAM.as_bytes())?;
-    let options = Compile { source: Source { entry, level: "2".to_owned() }, ..Compile::default() };
+    let options = Compile { source: Source { entry, level: None }, ..Compile::default() };
     build::write_executables(installation, &options, &[(target, executable.clone())])
         .with_context(|| format!("cannot build for {}", target.name))?;
     if !run {

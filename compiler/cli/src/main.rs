@@ -4,29 +4,38 @@ mod arguments;
 mod build;
 mod check;
 mod checkout;
+mod clean;
 mod compile;
 #[cfg(test)]
 mod crash_tests;
 mod disk;
 mod doctor;
+mod facts;
 mod foreign;
+mod help;
+mod init;
 mod inspect;
 mod ir;
+mod journal;
 mod output;
 mod package;
+mod package_options;
 mod report;
 mod run;
+mod run_cache;
 mod sdk;
+mod shebang;
 #[cfg(all(target_env = "gnu", target_feature = "crt-static"))]
 mod static_glibc;
 mod unit_cache;
+mod watch;
 
 use anyhow::Result;
 use arguments::{Arguments, Command, SelfCommand};
 use chad_frontend::Code;
 use chad_sdk::installation::{Installation, RuntimeSources};
 use chad_sdk::release::update;
-use clap::Parser;
+use clap::FromArgMatches;
 use std::io::{self, Write};
 use std::process::ExitCode;
 use std::thread::JoinHandle;
@@ -51,7 +60,8 @@ impl std::error::Error for Reported {}
 fn main() -> ExitCode {
     #[cfg(all(target_env = "gnu", target_feature = "crt-static"))]
     static_glibc::use_built_in_name_services();
-    let arguments = Arguments::parse();
+    let matches = help::command().get_matches_from(shebang::command_line());
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     report::configure(&arguments);
     let work = || std::thread::Builder::new().stack_size(STACK_SIZE).spawn(|| execute(arguments));
     let joined = |worker: JoinHandle<Result<()>>| worker.join().unwrap_or_else(|it| std::panic::resume_unwind(it));
@@ -67,15 +77,24 @@ fn main() -> ExitCode {
         }
         Err(crash) => report::show_failure(Code::Crash, format!("chad crashed, which is a bug: {}", crash.cause)),
     }
+    _ = journal::report([]);
     ExitCode::FAILURE
 }
 
-fn execute(arguments: Arguments) -> Result<()> {
+fn execute(mut arguments: Arguments) -> Result<()> {
+    if let Command::Run(run) = &arguments.command {
+        journal::start(run.report_to.clone());
+    }
+    package_options::apply(&mut arguments.command)?;
     let sources = checkout::choose_sources(RUNTIME_SOURCES)?;
     let installation = || Installation::from_environment(sources, env!("CHAD_ABI_HASH"), arguments.offline);
     match &arguments.command {
         Command::Build(build) => build::command(&installation()?, build),
         Command::Run(run) => run::command(&installation()?, run),
+        Command::Watch(run) => watch::command(&installation()?, run),
+        Command::Init { folder } => init::command(&installation()?, folder),
+        Command::Clean => clean::command(&installation()?),
+        Command::Completions { shell } => help::completions(*shell),
         Command::Check(check) => check::command(&installation()?, check),
         Command::Ir(options) => ir::command(options),
         Command::Inspect(options) => inspect::command(installation, options),

@@ -1,56 +1,76 @@
-//! `chad run`. The program replaces this process, so its signals and exit status are its own.
+//! `chad run`. The program replaces this process, so its input, signals and exit status are its own.
 
 use crate::arguments::Run;
-use crate::build;
+use crate::output::Outputs;
+use crate::run_cache::{RunCache, is_runnable};
+use crate::{build, journal};
 use anyhow::{Context, Result, ensure};
 use chad_sdk::installation::Installation;
+use chad_sdk::{files, status};
 use chad_target::{Os, Target};
+use std::ffi::OsString;
+use std::fs::File;
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{fs, time::Duration};
-
-/// Nothing is left to delete an executable once it runs, so later runs do.
-const KEEP_FOR: Duration = Duration::from_secs(60 * 60);
 
 pub fn command(installation: &Installation, run: &Run) -> Result<()> {
-    let target = run.target.map_or_else(Target::host, Ok)?;
-    let emulator = emulator(target, run.compile.target_cpu.is_some())?;
-    remove_old_runs(&installation.programs_folder());
-    let folder = build::programs_folder(installation)?;
-    let executable = folder.path().join(build::program_name(&run.compile.source.entry));
-    build::write_executables(installation, &run.compile, &[(target, executable.clone())])?;
-
-    let Some((qemu, flags)) = emulator.split_first() else {
-        return Err(Command::new(&executable).args(&run.program_arguments).exec()).context("cannot start the program");
+    let (options, target) = (&run.compile, run.target.map_or_else(Target::host, Ok)?);
+    let emulator = emulator(target, options.target_cpu.is_some())?;
+    let start = |executable: &Path| {
+        let mut words = emulator.iter().map(OsString::as_os_str).chain([executable.as_os_str()]);
+        Command::new(words.next().unwrap_or_default()).args(words).args(&run.program_arguments).exec()
     };
-    Err(Command::new(qemu).args(flags).arg(&executable).args(&run.program_arguments).exec())
-        .with_context(|| format!("cannot start {qemu}, which runs {} programs here (install qemu-user)", target.name))
+
+    let cache = RunCache::open(installation, options, target);
+    if !options.no_cache
+        && !options.keep_temps
+        && let Some((executable, facts)) = cache.find()
+    {
+        if options.verbose || options.timings {
+            status(&format!("Nothing has changed: running {}", executable.display()));
+        }
+        journal::report(facts)?;
+        // It fails if the cache has just been emptied, which a build mends.
+        _ = start(&executable);
+    }
+    let executable = build_anew(installation, run, target, &cache)?;
+    journal::report([])?;
+    Err(start(&executable)).with_context(|| format!("cannot start {}", executable.display()))
+}
+
+fn build_anew(installation: &Installation, run: &Run, target: &Target, cache: &RunCache) -> Result<PathBuf> {
+    let linked = build::link_all(installation, &run.compile, &[target], &Outputs::default())?;
+    let (built, entry) = (&linked.executables[0], &run.compile.source.entry);
+    if let Some(kept) = cache.keep(built, entry).ok().filter(|kept| is_runnable(kept)) {
+        return Ok(kept);
+    }
+    // The home is read-only, or may not hold programs.
+    let executable = build::scratch_folder(installation)?.keep().join(build::program_name(entry));
+    files::replace(&executable, File::open(built)?, 0o777)?;
+    Ok(executable)
 }
 
 /// Empty for a target that runs natively.
-fn emulator(target: &Target, beyond_baseline: bool) -> Result<Vec<String>> {
+fn emulator(target: &Target, beyond_baseline: bool) -> Result<Vec<OsString>> {
     if target.platforms.iter().any(|platform| platform.runs_on_host()) {
         return Ok(Vec::new());
     }
     let platform = target.platforms[0];
     ensure!(platform.has_host_os(), "a {} program cannot run on this machine; use `chad build`", target.name);
     // macOS translates Intel programs by itself.
-    let mut command = if platform.os == Os::Linux { platform.emulator.clone() } else { Vec::new() };
+    let Some(qemu) = platform.emulator.first().filter(|_| platform.os == Os::Linux) else { return Ok(Vec::new()) };
+    let mut command: Vec<OsString> = platform.emulator.iter().map(OsString::from).collect();
+    command[0] = on_path(qemu).or_else(|| on_path(&format!("{qemu}-static"))).with_context(|| {
+        format!("running a program for {} here takes {qemu}, which is not on the PATH; install qemu-user", target.name)
+    })?;
     if let Some(flag) = command.iter().position(|word| beyond_baseline && word == "-cpu") {
-        command[flag + 1] = "max".to_owned();
+        command[flag + 1] = "max".into();
     }
     Ok(command)
 }
 
-fn remove_old_runs(runs: &Path) {
-    for entry in fs::read_dir(runs).into_iter().flatten().flatten() {
-        let age = entry.metadata().and_then(|found| found.modified()).ok().and_then(|time| time.elapsed().ok());
-        if age.is_some_and(|age| age > KEEP_FOR)
-            && entry.file_name().to_string_lossy().starts_with(build::FOLDER_PREFIX)
-        {
-            // Another run may be removing it too.
-            let _ = fs::remove_dir_all(entry.path());
-        }
-    }
+fn on_path(name: &str) -> Option<OsString> {
+    let folders = std::env::var_os("PATH").unwrap_or_else(|| "/usr/bin:/bin".into());
+    std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| is_runnable(path)).map(Into::into)
 }

@@ -25,9 +25,13 @@ pub struct Units {
     grown: Mutex<BTreeSet<PathBuf>>,
 }
 
+pub fn folder(home: &Path) -> PathBuf {
+    home.join("cache").join(FOLDER)
+}
+
 impl Units {
     pub fn open(home: &Path) -> Units {
-        Units { folder: home.join("cache").join(FOLDER), limit: LIMIT, grown: Mutex::default() }
+        Units { folder: folder(home), limit: LIMIT, grown: Mutex::default() }
     }
 
     fn path(&self, key: &[u8; 32]) -> PathBuf {

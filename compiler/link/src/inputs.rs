@@ -24,6 +24,8 @@ pub struct Input {
     pub is_shared: bool,
     /// For a shared library outside the system's folders, its own, where the program looks for it as it starts.
     pub run_path: Option<PathBuf>,
+    /// A linker script or a thin archive.
+    pub names_other_files: bool,
 }
 
 /// What a file is for. A part that it does not say, as a stub or a linker script does not, fits anything.
@@ -32,6 +34,7 @@ struct Identity {
     os: Option<Os>,
     archs: Vec<String>,
     is_shared: bool,
+    names_other_files: bool,
 }
 
 impl Identity {
@@ -68,20 +71,23 @@ impl Requested<'_> {
         Ok(inputs)
     }
 
+    /// Every file that [`Requested::resolve`] may look at, whether it exists or not.
+    pub fn candidates(&self, platform: &Platform) -> Vec<PathBuf> {
+        let (mut paths, system) = (self.objects.to_vec(), system_folders(platform));
+        for name in self.libraries.iter().filter(|name| !PARTS_OF_LIBC.contains(&name.as_str())) {
+            paths.extend(self.folders.iter().chain(&system).flat_map(|folder| library_files(folder, name, platform)));
+        }
+        paths
+    }
+
     fn find_library(&self, name: &str, platform: &Platform) -> Result<Option<Input>> {
         if PARTS_OF_LIBC.contains(&name) {
             return Ok(None);
         }
         let system = system_folders(platform);
-        let endings: &[&str] = match platform.os {
-            Os::Linux if platform.is_static() => &["a", "so"],
-            Os::Linux => &["so", "a"],
-            Os::Macos => &["tbd", "dylib", "a"],
-        };
         let (folders, mut refusal): (Vec<&PathBuf>, _) = (self.folders.iter().chain(&system).collect(), None);
         for folder in &folders {
-            let paths = endings.iter().map(|ending| folder.join(format!("lib{name}.{ending}")));
-            for path in paths.filter(|path| path.is_file()) {
+            for path in library_files(folder, name, platform).into_iter().filter(|path| path.is_file()) {
                 let identity = identify(&path)?;
                 let found = match identity.fits(platform) {
                     true => input(&path, &identity, platform),
@@ -103,6 +109,16 @@ impl Requested<'_> {
             )
         }))
     }
+}
+
+/// In the order of preference.
+fn library_files(folder: &Path, name: &str, platform: &Platform) -> Vec<PathBuf> {
+    let endings: &[&str] = match platform.os {
+        Os::Linux if platform.is_static() => &["a", "so"],
+        Os::Linux => &["so", "a"],
+        Os::Macos => &["tbd", "dylib", "a"],
+    };
+    endings.iter().map(|ending| folder.join(format!("lib{name}.{ending}"))).collect()
 }
 
 /// Where this machine keeps libraries for the platform.
@@ -140,7 +156,7 @@ fn input(path: &Path, identity: &Identity, platform: &Platform) -> Result<Input>
     let path = std::path::absolute(path)?;
     let is_own = |folder: &&Path| identity.is_shared && !system_folders(platform).iter().any(|system| system == folder);
     let run_path = path.parent().filter(is_own).map(Path::to_owned);
-    Ok(Input { path, is_shared: identity.is_shared, run_path })
+    Ok(Input { path, is_shared: identity.is_shared, run_path, names_other_files: identity.names_other_files })
 }
 
 fn identify(path: &Path) -> Result<Identity> {
@@ -152,12 +168,12 @@ fn identify(path: &Path) -> Result<Identity> {
         Some("c" | "cc" | "cpp" | "cxx" | "m" | "s" | "S") if is_text => {
             bail!("{shown} is source code; compile it to an object file first, as with `cc -c {shown}`")
         }
-        Some("tbd") if is_text => Ok(Identity { os: Some(Os::Macos), archs: Vec::new(), is_shared: true }),
+        Some("tbd") if is_text => Ok(Identity { os: Some(Os::Macos), is_shared: true, ..Identity::default() }),
         // A linker script, as some distributions have in a library's place.
         Some(ending @ ("so" | "a"))
             if is_text && [&b"INPUT"[..], b"GROUP"].iter().any(|word| contains(&bytes, word)) =>
         {
-            Ok(Identity { os: Some(Os::Linux), archs: Vec::new(), is_shared: ending == "so" })
+            Ok(Identity { os: Some(Os::Linux), archs: Vec::new(), is_shared: ending == "so", names_other_files: true })
         }
         _ => identify_content(&bytes).with_context(|| format!("cannot link {shown}")),
     }
@@ -184,7 +200,7 @@ fn identify_content(bytes: &[u8]) -> Result<Identity> {
                     Err(error) => fault = Some(error.context("none of its members can be linked")),
                 }
             }
-            fault.map_or(Ok(Identity::default()), Err)
+            fault.map_or(Ok(Identity { names_other_files: archive.is_thin(), ..Identity::default() }), Err)
         }
         Ok(FileKind::MachOFat32) => universal(MachOFatFile32::parse(bytes).context(damaged)?.arches(), bytes),
         Ok(FileKind::MachOFat64) => universal(MachOFatFile64::parse(bytes).context(damaged)?.arches(), bytes),
@@ -193,7 +209,12 @@ fn identify_content(bytes: &[u8]) -> Result<Identity> {
             ensure!(file.kind() != ObjectKind::Executable, "it is an executable, not an object file or a library");
             let os = if file.format() == BinaryFormat::MachO { Os::Macos } else { Os::Linux };
             let is_shared = file.kind() == ObjectKind::Dynamic;
-            Ok(Identity { os: Some(os), archs: vec![arch_name(file.architecture())], is_shared })
+            Ok(Identity {
+                os: Some(os),
+                archs: vec![arch_name(file.architecture())],
+                is_shared,
+                names_other_files: false,
+            })
         }
         Err(_) if [&b"MZ"[..], b"\x64\x86", b"\x64\xaa", b"\x4c\x01"].iter().any(|start| bytes.starts_with(start)) => {
             bail!("it is for Windows (COFF)")

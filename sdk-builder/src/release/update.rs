@@ -81,7 +81,9 @@ pub fn uninstall(installation: &Installation) -> Result<()> {
     let _ = fs::remove_file(sdks.join(store::MARKER));
     for path in children(&cache) {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        if ["std", "runtime", "checker", PROGRAMS_FOLDER].contains(&&*name) || name.starts_with("zig-") {
+        if ["std", "runtime", "checker", PROGRAMS_FOLDER].contains(&&*name)
+            || ["zig-", "units-"].iter().any(|start| name.starts_with(start))
+        {
             files::remove_dir(&path)?;
         }
     }

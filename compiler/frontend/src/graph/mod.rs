@@ -332,7 +332,7 @@ impl Graph {
             let format = self.check_json(file);
             return Ok(self.add(Module::new(origin, file, format)));
         }
-        let (language, goal) = (Language::of(&path), self.resolver.goal(&path));
+        let (language, goal) = (Language::of(&path, &self.files.source(file).text), self.resolver.goal(&path));
         let mut settings = Settings::default();
         if language.typescript || language.jsx {
             match self.resolver.settings(&mut self.files, &path) {

@@ -26,9 +26,15 @@ pub fn extension_of(path: &Path) -> String {
 }
 
 impl Language {
-    pub fn of(path: &Path) -> Self {
+    pub fn of(path: &Path, text: &str) -> Self {
         let extension = &*extension_of(path);
-        Self { typescript: matches!(extension, "ts" | "mts" | "cts" | "tsx"), jsx: matches!(extension, "tsx" | "jsx") }
+        // A script with no extension is JavaScript to Node, but one that chad is to run may have types.
+        let is_own_script = extension.is_empty()
+            && text.lines().next().is_some_and(|line| line.starts_with("#!") && line.contains("chad"));
+        Self {
+            typescript: is_own_script || matches!(extension, "ts" | "mts" | "cts" | "tsx"),
+            jsx: matches!(extension, "tsx" | "jsx"),
+        }
     }
 
     fn syntax(self) -> Syntax {
