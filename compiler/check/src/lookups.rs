@@ -15,20 +15,42 @@ pub enum Lookup {
     Listed(PathBuf),
     NoFile(PathBuf),
     NoFolder(PathBuf),
+    /// It mattered whether this is a folder.
+    Probed(PathBuf),
     /// For what [`ambient_files_under`] finds.
     Searched(PathBuf),
 }
 
 impl Lookup {
     pub fn path(&self) -> &Path {
-        let (Self::Read(path) | Self::Listed(path) | Self::NoFile(path) | Self::NoFolder(path) | Self::Searched(path)) =
-            self;
+        let (Self::Read(path)
+        | Self::Listed(path)
+        | Self::NoFile(path)
+        | Self::NoFolder(path)
+        | Self::Probed(path)
+        | Self::Searched(path)) = self;
         path
     }
 }
 
 pub fn parse(printed: &str) -> BTreeSet<Lookup> {
-    printed.lines().filter_map(parse_line).filter(|lookup| lookup.path().is_absolute()).collect()
+    let probed = printed.lines().filter_map(untraced_folders).flatten().map(Lookup::Probed);
+    printed.lines().filter_map(parse_line).chain(probed).filter(|lookup| lookup.path().is_absolute()).collect()
+}
+
+/// The trace is silent about the files in a missing package or a candidate's missing folder.
+fn untraced_folders(line: &str) -> Option<Vec<PathBuf>> {
+    if let Some((_, rest)) = line.split_once("candidate module location '") {
+        let candidate = Path::new(rest.rsplit_once("', target file types")?.0);
+        return Some(candidate.ancestors().take(2).map(Path::to_owned).collect());
+    }
+    let request = line.strip_prefix("======== Resolving module '")?.strip_suffix("'. ========")?;
+    let (name, importer) =
+        request.split_once("' from '").filter(|(name, _)| !name.starts_with(['.', '/']) && !name.contains(':'))?;
+    let types = format!("@types/{}", name.strip_prefix('@').map_or(name.to_owned(), |it| it.replacen('/', "__", 1)));
+    let holders = Path::new(importer).ancestors().map(|folder| folder.join("node_modules")).filter(|it| it.is_dir());
+    let parts: Vec<&Path> = [name, &types].into_iter().flat_map(|name| Path::new(name).ancestors()).collect();
+    Some(holders.flat_map(|holder| parts.iter().map(move |part| holder.join(part))).collect())
 }
 
 fn parse_line(line: &str) -> Option<Lookup> {

@@ -35,7 +35,6 @@ interface TextEncoder extends NodeTextEncoder {}
 
 type CompressionFormat = ConstructorParameters<typeof CompressionStream>[0];
 type ReadableStreamReadResult<T> = import("node:stream/web").ReadableStreamReadResult<T>;
-type ReadableWritablePair<R = any, W = any> = import("node:stream/web").ReadableWritablePair<R, W>;
 type StreamPipeOptions = import("node:stream/web").StreamPipeOptions;
 type Transformer<I = any, O = any> = import("node:stream/web").Transformer<I, O>;
 type UnderlyingByteSource = import("node:stream/web").UnderlyingByteSource;

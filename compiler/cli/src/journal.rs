@@ -62,6 +62,7 @@ pub fn note_lookup(lookup: Lookup, start: SystemTime) {
         Lookup::Listed(path) => note_afterwards(Question::Names, &path, start),
         Lookup::NoFile(path) => absent(Question::IsFile, &path),
         Lookup::NoFolder(path) => absent(Question::IsFolder, &path),
+        Lookup::Probed(path) => note(Question::IsFolder, &path),
         Lookup::Searched(path) => {
             note(Question::AmbientFiles, &path);
             // One of them may have come too late for the checker.
