@@ -161,6 +161,27 @@ fn map(size: usize) -> Option<usize> {
     (start != libc::MAP_FAILED).then_some(start as usize)
 }
 
+fn map_aligned(size: usize, alignment: usize) -> Option<usize> {
+    let mapping = map(size + alignment)?;
+    // The highest aligned start, so that the next mapping, which the system puts below, joins this one.
+    let start = (mapping + alignment) & !(alignment - 1);
+    unmap(mapping, start - mapping);
+    unmap(start + size, mapping + alignment - start);
+    Some(start)
+}
+
+/// A larger cell may be a buffer that is meant to stay mostly untouched.
+const HUGE_PAGE_SIZES: std::ops::Range<usize> = 4 << 20..128 << 20;
+
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages(start: usize, size: usize) {
+    // SAFETY: it is advice about a mapping of the heap's, and changes no contents.
+    unsafe { libc::madvise(start as *mut libc::c_void, size, libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_start: usize, _size: usize) {}
+
 fn unmap(start: usize, size: usize) {
     if size != 0 {
         // SAFETY: callers pass a part of a mapping of the heap's that nothing uses.
@@ -183,11 +204,21 @@ impl Chunk {
     /// A zeroed chunk of at least this size.
     pub fn map(size: usize) -> Option<Ptr<Self>> {
         let size = size.next_multiple_of(MAPPING_UNIT);
-        let mapping = map(size + CHUNK_SIZE)?;
-        // The highest aligned start, so that the next mapping, which the system puts below, joins this one.
-        let start = (mapping + CHUNK_SIZE) & !(CHUNK_SIZE - 1);
-        unmap(mapping, start - mapping);
-        unmap(start + size, mapping + CHUNK_SIZE - start);
+        let start = map_aligned(size, CHUNK_SIZE)?;
+        if HUGE_PAGE_SIZES.contains(&size) {
+            prefer_huge_pages(start, size);
+        }
+        Self::adopt(start, size)
+    }
+
+    /// Two chunks that can share a huge page, which costs one fault in place of five hundred.
+    pub fn map_pair() -> Option<[Ptr<Self>; 2]> {
+        let start = map_aligned(CHUNK_SIZE * 2, CHUNK_SIZE * 2)?;
+        prefer_huge_pages(start, CHUNK_SIZE * 2);
+        Some([Self::adopt(start, CHUNK_SIZE)?, Self::adopt(start + CHUNK_SIZE, CHUNK_SIZE)?])
+    }
+
+    fn adopt(start: usize, size: usize) -> Option<Ptr<Self>> {
         let chunk = Ptr::<Self>::at(start);
         chunk.edit().mapped = size;
         register(start, size, Some(chunk))?;

@@ -17,7 +17,7 @@ const MAX_NURSERY: usize = 32 << 20;
 /// The nursery aims at this many bytes allocated for each that survives.
 const BYTES_PER_SURVIVOR: usize = 16;
 /// Bytes of allocation that pay for looking at one root or remembered value.
-const BYTES_PER_ROOT: usize = 16;
+const BYTES_PER_ROOT: usize = 48;
 const MIN_OLD_LIMIT: usize = 8 << 20;
 /// Under stress, a collection that looks at more values than this lets some allocations pass without one.
 const STRESS_WORK: usize = 2048;
@@ -276,7 +276,7 @@ impl Collector {
         } else if !major {
             // Survivors account for at most one value in each eight bytes. The rest was spent on old cells.
             let repeated = root_work.max(all_work.saturating_sub(survivors / 8));
-            self.budget = self.nursery.max((repeated * BYTES_PER_ROOT).min(self.old.max(MAX_NURSERY)));
+            self.budget = self.nursery.max((repeated * BYTES_PER_ROOT).min((self.old / 2).max(MAX_NURSERY)));
         }
     }
 }

@@ -31,6 +31,8 @@ const MAX_RUN: usize = BLOCKS - 1;
 /// A block with more gaps than this is slow to allocate from, so it is left alone while such blocks waste little.
 const MAX_GAPS: usize = 20;
 const MAX_FRAGMENTED_FREE: usize = 4 << 20;
+/// Beyond so many, the heap grows by huge pages.
+const SMALL_HEAP_CHUNKS: usize = 6;
 const MAX_SPARE: usize = 48 << 20;
 /// An object at an address that is never mapped, and a header of no kind.
 const POISON: u64 = 0xFFFF_FFDE_ADDE_ADDE;
@@ -188,9 +190,14 @@ impl Space {
         loop {
             let position = self.search_from[count] as usize;
             if position == self.chunks.len() {
-                let chunk = self.map(CHUNK_SIZE)?;
-                chunk.edit().free = ALL_FREE;
-                self.chunks.push(chunk);
+                if position < SMALL_HEAP_CHUNKS {
+                    let chunk = self.map(CHUNK_SIZE)?;
+                    self.chunks.push(chunk);
+                } else {
+                    self.limit_spare(self.spare_bytes().saturating_sub(CHUNK_SIZE * 2));
+                    self.chunks.extend(Chunk::map_pair()?);
+                }
+                self.chunks[position..].iter().for_each(|chunk| chunk.edit().free = ALL_FREE);
             }
             let chunk = self.chunks[position];
             let starts = (1..count).fold(chunk.free, |starts, _| starts & starts >> 1);

@@ -7,18 +7,20 @@
 //!
 //! A loop that calls has little to gain from a first iteration, and gets one copy. So does the code before any loop.
 
-use chad_ir::{Block, Cfg, Function, IdMap, Loop, Op};
+use chad_ir::{Attempt, Block, Cfg, Container, Function, IdMap, Loop, Op};
 
 use crate::edit::{Copier, demote, split_block};
 use crate::passes::ssa::promote;
 
 /// In instructions, before fast paths are added.
 const LARGEST_LOOP: usize = 300;
-/// In a package, in blocks. A loop with more is rarely arithmetic, and its copies cost more to build than they save.
-const MOST_BRANCHING: usize = 24;
+/// In blocks. A loop with more is rarely arithmetic.
+const MOST_BRANCHING: usize = 32;
+const FEWEST_SUMS: usize = 4;
 
-/// The loops that are worth it: small ones that can go round without a call or an inner loop.
-pub fn choose(function: &Function, cfg: &Cfg, is_users_own: bool) -> Vec<Loop> {
+/// The loops that are worth it: small ones that can go round without a call or an inner loop. Where there is much
+/// code, only those among them that compute, since copies are slow to build.
+pub fn choose(function: &Function, cfg: &Cfg, is_lavish: bool) -> Vec<Loop> {
     let mut loops = cfg.loops();
     loops.retain(|found| {
         let ops = |block: Block| function.blocks[block].insts.iter().map(|&value| function.op(value));
@@ -37,11 +39,20 @@ pub fn choose(function: &Function, cfg: &Cfg, is_users_own: bool) -> Vec<Loop> {
         };
         let size = |blocks: Vec<Block>| blocks.iter().map(|&block| function.blocks[block].insts.len()).sum::<usize>();
         let fast = fast_blocks(function, cfg, found, |_| false);
-        (is_users_own || fast.len() <= MOST_BRANCHING)
+        (is_lavish || computes(function, &fast))
             && size(fast) <= LARGEST_LOOP
             && goes_round(function, found, &fast_blocks(function, cfg, found, calls))
     });
     loops
+}
+
+fn computes(function: &Function, blocks: &[Block]) -> bool {
+    let ops = || blocks.iter().flat_map(|&block| &function.blocks[block].insts).map(|&value| function.op(value));
+    let indexes =
+        |op: Op| matches!(op, Op::GetKeyed | Op::SetKeyed { .. } | Op::Try(Attempt::LoadElement(Container::String)));
+    blocks.len() <= MOST_BRANCHING
+        && !ops().any(|op| matches!(op, Op::Try(Attempt::Push(_))))
+        && (ops().any(indexes) || ops().filter(|op| matches!(op, Op::Binary(_) | Op::Float(_))).count() >= FEWEST_SUMS)
 }
 
 /// The blocks that start copies.

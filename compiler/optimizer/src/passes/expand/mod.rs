@@ -40,7 +40,7 @@ pub fn run(program: &mut Program, summaries: &Summaries) {
         let function = &mut program.functions[id];
         let loop_depths = types.cfg.loop_depths();
         let blocks = hot_blocks(function, &types.cfg, &loop_depths);
-        let versioned = loops::choose(function, &types.cfg, is_own);
+        let versioned = loops::choose(function, &types.cfg, is_own && is_small_program);
         let mut expander = Expander {
             strings: &program.strings,
             layouts: &layouts,
