@@ -35,7 +35,7 @@ const NOT_NUMERIC: &[&str] = &[
 #[rustfmt::skip]
 const VISITS: &[&str] = &[
     "list.reduce((sum: $T, x: $T) => sum + $P, 0)", "list.map((x: $T, b: $T) => $E)[$I]", "list.filter((x: $T) => $Q).length",
-    "list.find((y: $T) => $Q)", "list.findIndex((y: $T) => $Q)", "+list.some((a: $T) => $Q)", "+list.every((a: $T) => $Q)",
+    "list.find((y: $T) => $Q)", "list.findIndex((y: $T) => $Q)", "(+list.some((a: $T) => $Q))", "(+list.every((a: $T) => $Q))",
     "list.forEach((x: $T) => { see(x); $R })",
 ];
 #[rustfmt::skip]
@@ -85,7 +85,7 @@ const FUNCTIONS: &[&str] = &[
 ];
 const PRELUDE: &str = "
 let seen = 0;
-const boxed = { valueOf() { g++; return 4; } };
+const boxed = { valueOf() { if (typeof g !== 'object') g++; return 4; } };
 function see(value: unknown): void { if (seen++ < 200) console.log(typeof value, Object.is(value, -0) ? '-0' : String(value).slice(-40)); }
 function* counts(end: number): Generator<number> { for (let count = 0; count < end; count++) yield count; }
 class Point { x: number; y: number = $L; constructor(x: number, y: number) { this.x = x; if (y) this.y = y; } sum(more: number): number { return this.x - this.y + more; }
