@@ -47,16 +47,25 @@ fn are_unicode_flags(text: &str) -> bool {
 struct Scan<'p> {
     strings: &'p Strings,
     reach: Reach,
+    /// The program can get at the global object, and may do more with it than use properties that it names.
     global_object: bool,
+    global_object_escapes: bool,
     has_patterns: bool,
 }
 
 impl<'p> Scan<'p> {
     fn new(program: &'p Program) -> Self {
-        Self { strings: &program.strings, reach: Reach::default(), global_object: false, has_patterns: false }
+        Self {
+            strings: &program.strings,
+            reach: Reach::default(),
+            global_object: false,
+            global_object_escapes: false,
+            has_patterns: false,
+        }
     }
 
     fn function(&mut self, function: &Function, type_of: impl Fn(Value) -> Type) {
+        self.global_object_escapes |= self.lets_global_object_escape(function);
         let mut other_uses = uses_without_hints(function);
         let is_global = |value: Value, names: &[&str]| matches!(function.op(value), Op::GetGlobal { name, .. } if names.iter().any(|text| self.strings.is(name, text)));
         let are_plain_flags = |value: Value| matches!(function.as_constant(value), Some(Constant::String(flags)) if !self.strings.text(flags).contains(['u', 'v']));
@@ -122,10 +131,33 @@ impl<'p> Scan<'p> {
         self.reach.names.extend(texts);
     }
 
+    fn lets_global_object_escape(&self, function: &Function) -> bool {
+        let is_global_object = |value: Value| exposes_global_object(self.strings, function.op(value));
+        if !function.body().any(is_global_object) {
+            return false;
+        }
+        let mut other_uses = uses_without_hints(function);
+        for value in function.body() {
+            let args = function.args(value);
+            let is_by_name = match function.op(value) {
+                Op::Get(Key::Name(name)) => {
+                    !exposes_global_object(self.strings, Op::GetGlobal { name, lenient: false })
+                }
+                Op::Set { .. } | Op::Define(_) | Op::TypeOf | Op::Test(_) => true,
+                Op::Helper(Helper::DefineMethod) | Op::DefineKeyed => function.as_constant(args[1]).is_some(),
+                // "valueOf()" is called on the global object, and returns it.
+                Op::GetGlobal { name, .. } if self.strings.is(name, "valueOf") => return true,
+                _ => false,
+            };
+            args.first().filter(|_| is_by_name).into_iter().for_each(|&base| other_uses[base] -= 1);
+        }
+        function.body().any(|value| is_global_object(value) && other_uses[value] > 0)
+    }
+
     fn finish(mut self) -> Reach {
         let names = |name: &str| self.strings.find(name).is_some_and(|name| self.reach.names.contains(&name));
         self.reach.any_member |= REFLECTION.split_whitespace().any(names);
-        self.reach.any_global = self.global_object && self.reach.any_member;
+        self.reach.any_global = self.global_object_escapes && self.reach.any_member;
         // A promise can be rejected with any object, which is printed if nothing handles it.
         self.reach.inspect |= self.global_object || names("Promise") || names("formatValues");
         self.reach.dates |= self.reach.any_global || self.global_object && names("Date");
