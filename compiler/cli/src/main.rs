@@ -40,10 +40,6 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::thread::JoinHandle;
 
-#[cfg(target_os = "linux")]
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 const RUNTIME_SOURCES: RuntimeSources = include!(concat!(env!("OUT_DIR"), "/runtime_sources.rs"));
 
 /// The parser and the passes recurse as deeply as the program nests. Only the pages in use cost memory.
