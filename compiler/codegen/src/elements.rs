@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use chad_abi::cell::{self, Element, Header, kind, shape, string_flags};
 use chad_abi::program::Protector;
-use chad_abi::value::{CANONICAL_NAN, HOLE, TAG_STRING};
+use chad_abi::value::{HOLE, TAG_STRING};
 use chad_ir::{Barrier, Container};
 use inkwell::FloatPredicate;
 use inkwell::types::BasicTypeEnum;
@@ -143,8 +143,9 @@ impl<'c> Translator<'_, 'c> {
             Element::Float64 => float(self.unit.context.f64_type().into()),
             Element::Float16 | Element::BigInt64 | Element::BigUint64 => unreachable!("{element:?} has no fast path"),
         };
-        let is_nan = self.fcmp(FloatPredicate::UNO, number, number);
-        Held::Float(self.select_float(is_nan, self.double(f64::from_bits(CANONICAL_NAN)), number))
+        // A NaN's bits could forge a pointer. The slow path makes it canonical, which here would cost six instructions.
+        self.guard(self.fcmp(FloatPredicate::ORD, number, number));
+        Held::Float(number)
     }
 
     fn string(&self, value: Int<'c>) -> Pointer<'c> {
