@@ -38,8 +38,24 @@ pub fn check(
     scratch: &Path,
     observer: Option<&dyn Fn(Lookup)>,
 ) -> Vec<Diagnostic> {
-    try_check(installation, entry, modules, scratch, observer)
-        .unwrap_or_else(|error| vec![Diagnostic::of_file(Code::Checker, entry, format!("{error:#}"))])
+    let mut diagnostics = try_check(installation, entry, modules, scratch, observer)
+        .unwrap_or_else(|error| vec![Diagnostic::of_file(Code::Checker, entry, format!("{error:#}"))]);
+    diagnostics.extend(modules.iter().filter_map(|module| unreadable_extension(entry, module)));
+    diagnostics
+}
+
+/// The front end takes `MAIN.TS` for TypeScript, but the checker refuses such a name.
+fn unreadable_extension(entry: &Path, module: &Path) -> Option<Diagnostic> {
+    let renamed = module.with_extension(module.extension()?.to_ascii_lowercase());
+    (renamed != module && is_checked(Path::new(""), &renamed)).then(|| Diagnostic {
+        severity: Severity::Warning,
+        hint: format!("rename it to {}", renamed.file_name().unwrap_or_default().display()),
+        ..Diagnostic::of_file(
+            Code::Checker,
+            &entry.with_file_name(module),
+            "its types are not checked, as the checker knows extensions only in small letters".into(),
+        )
+    })
 }
 
 fn try_check(

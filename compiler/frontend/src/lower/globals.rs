@@ -42,9 +42,13 @@ impl Linker<'_> {
         if self.library_globals.insert(module, name.to_owned()).is_none() {
             self.graph.want_export(module, &"default".into());
         }
-        let user = &mut self.graph.modules[user];
-        if matches!(user.origin, Origin::Library(_)) && !user.dependencies.contains(&module) {
-            user.dependencies.push(module);
+        if self.graph.library_file(user).is_none() || self.graph.modules[user].dependencies.contains(&module) {
+            return;
+        }
+        // The user may read it while loading, so it runs first. But an edge that closed a cycle could make the global's
+        // file run before what it imports.
+        if !self.graph.post_order(&[module], |id| self.graph.modules[id].dependencies.clone()).contains(&user) {
+            self.graph.modules[user].dependencies.push(module);
         }
     }
 }

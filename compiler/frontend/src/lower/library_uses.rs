@@ -11,7 +11,7 @@ use swc_core::ecma::visit::{VisitMut, VisitMutWith};
 use super::Linker;
 use super::globals::is_chadscript_global;
 use crate::diagnostic::{Code, Severity};
-use crate::graph::{ModuleId, NODE_APIS_HINT, node_members};
+use crate::graph::{LibraryFile, ModuleId, NODE_APIS_HINT, node_members};
 use crate::syntax::decorators::build::{call, text};
 use crate::syntax::{Export, Role, Root, Step, Uses};
 
@@ -98,6 +98,9 @@ impl Linker<'_> {
         });
         let scan = Scan { uses: &uses, exported: locals.collect() };
 
+        if !graph.is_package_module(module) {
+            self.report_lacking_of_process(module, &scan);
+        }
         let (mut holders, mut edits) = (Vec::new(), Edits::default());
         for (root, specifier, target, export) in sources {
             let mut reaches = scan.reaches(&root, 0);
@@ -175,6 +178,38 @@ impl Linker<'_> {
             let first = places.iter().map(|place| place.lo).min().unwrap_or_default();
             self.report_lacking(module, first, owner, member);
             edits.stand_ins.extend(places.into_iter().map(|place| (place, format!("{owner}.{member}"))));
+        }
+    }
+
+    /// The global `process` has what `node:process` exports.
+    fn report_lacking_of_process(&mut self, module: ModuleId, scan: &Scan) {
+        // Node itself leaves these undefined in most programs.
+        const OPTIONAL: [&str; 3] = ["domain", "mainModule", "noProcessWarnings"];
+        let imports = &self.graph.modules[module].interface.imports;
+        let is_global = |root: &&Root| {
+            matches!(root, Root::Variable(id) if id.0 == "process"
+                && !scan.uses.bindings.contains_key(id)
+                && !imports.iter().any(|(local, _)| local.to_id() == *id))
+        };
+        let reaches: Vec<Reach> = scan.uses.of.keys().filter(is_global).flat_map(|it| scan.reaches(it, 0)).collect();
+        let exports = LibraryFile::public("node:process").map_or("", LibraryFile::text);
+        let is_lacking = |member: &str| {
+            node_members("process").is_some_and(|mut all| all.any(|it| it == member))
+                && !OPTIONAL.contains(&member)
+                && !exports.contains(&format!("export const {member}:"))
+        };
+        let (mut first_places, mut tested) = (BTreeMap::new(), FxHashSet::default());
+        for Reach { path, role, is_sure } in &reaches {
+            let Some((member, place)) = path.first().filter(|(member, _)| is_lacking(member)) else { continue };
+            if **role == Role::Tested && path.len() == 1 {
+                tested.insert(member);
+            } else if *is_sure {
+                let first = first_places.entry(member).or_insert(place.lo);
+                *first = place.lo.min(*first);
+            }
+        }
+        for (member, place) in first_places.into_iter().filter(|(member, _)| !tested.contains(member)) {
+            self.report_lacking(module, place, "process", member);
         }
     }
 

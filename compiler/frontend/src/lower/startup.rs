@@ -283,7 +283,12 @@ impl Lowerer<'_, '_> {
         let Ok(binding) = self.linker.graph.resolve_export(module, &"default".into()) else { return };
         let global_this = Op::GetGlobal { name: self.intern("globalThis"), lenient: false };
         let args = [self.emit(global_this, &[]), self.string(&name), self.load_export(&binding, &name, true)];
-        self.helper(Helper::DefineMethod, &args);
+        // In Node `fetch` is enumerable, and classes are not.
+        if name.starts_with(char::is_lowercase) {
+            self.emit(Op::DefineKeyed, &args);
+        } else {
+            self.helper(Helper::DefineMethod, &args);
+        }
     }
 
     fn start(&mut self, plan: &Plan, namespaces: &BTreeMap<ModuleId, Namespace>) {

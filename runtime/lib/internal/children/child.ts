@@ -1,6 +1,6 @@
 // `ChildProcess` and `spawn`.
 
-import { coded, systemError } from "../errors.ts";
+import { systemError } from "../errors.ts";
 import { abortErrorOf, addAbortListener } from "../events/abort.ts";
 import { EventEmitter } from "../events/emitter.ts";
 import { optionalSignal } from "../validate.ts";
@@ -121,11 +121,4 @@ export function spawn(file: string, givenArgs?: unknown, givenOptions?: SpawnOpt
     child.once("exit", () => listener[Symbol.dispose]());
   }
   return child;
-}
-
-export function fork(): never {
-  const message =
-    "child_process.fork is not supported in a program compiled by chad, which can run no other script: " +
-    "spawn process.execPath with arguments that tell it what to do";
-  throw coded(Error, "ERR_FEATURE_UNAVAILABLE_ON_PLATFORM", message);
 }

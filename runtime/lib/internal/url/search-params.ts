@@ -1,7 +1,14 @@
 // https://url.spec.whatwg.org/#interface-urlsearchparams
 
 import { host, withCode } from "../arguments.ts";
-import { defineInterface, INSPECT, refuseMissing, type Inspect, type InspectOptions } from "../web/idl.ts";
+import {
+  defineInterface,
+  defineUncloneable,
+  INSPECT,
+  refuseMissing,
+  type Inspect,
+  type InspectOptions,
+} from "../web/idl.ts";
 import { percentDecode, percentEncode } from "./percent.ts";
 
 type Pair = [name: string, value: string];
@@ -171,6 +178,7 @@ class PairIterator<T> {
 }
 
 defineInterface(URLSearchParams);
+defineUncloneable(URLSearchParams);
 Object.defineProperty(URLSearchParams.prototype, Symbol.iterator, {
   value: URLSearchParams.prototype.entries,
   writable: true,

@@ -1,7 +1,14 @@
 // https://url.spec.whatwg.org/#url-class
 
 import { parser, type Part } from "./binding.ts";
-import { defineInterface, INSPECT, refuseMissing, type Inspect, type InspectOptions } from "../web/idl.ts";
+import {
+  defineInterface,
+  defineUncloneable,
+  INSPECT,
+  refuseMissing,
+  type Inspect,
+  type InspectOptions,
+} from "../web/idl.ts";
 import { createObjectURL, revokeObjectURL } from "../web/object-urls.ts";
 import { followQuery, URLSearchParams } from "./search-params.ts";
 
@@ -218,3 +225,4 @@ export class URL {
 }
 
 defineInterface(URL);
+defineUncloneable(URL);

@@ -1,7 +1,7 @@
 // https://xhr.spec.whatwg.org/#interface-formdata
 
 import { type Blob, blobBytes, File } from "./blob.ts";
-import { defineInterface, INSPECT, isObject, requireArguments, toWellFormed } from "./idl.ts";
+import { defineInterface, defineUncloneable, INSPECT, isObject, requireArguments, toWellFormed } from "./idl.ts";
 import type { Inspect, InspectOptions } from "./idl.ts";
 import { defineIteration } from "./pairs.ts";
 
@@ -79,4 +79,5 @@ export class FormData {
 }
 
 defineInterface(FormData);
+defineUncloneable(FormData);
 defineIteration(FormData, (form) => entriesOf(form)!);

@@ -74,3 +74,16 @@ export function requireArguments(given: number, needed: number, operation: strin
 
 /** A method by which `structuredClone` copies an instance. */
 export const CLONE: unique symbol = Symbol.for("chad.structuredClone");
+
+export const NEEDS_TRANSFER = "Object that needs transfer was found in message but not listed in transferList";
+
+/** Makes `structuredClone` refuse the instances, where it would give an empty object. */
+export function defineUncloneable(
+  Class: { prototype: object },
+  message: string = "Cannot clone object of unsupported type.",
+): void {
+  function refuse(): never {
+    throw new DOMException(message, "DataCloneError");
+  }
+  Object.defineProperty(Class.prototype, CLONE, { value: refuse });
+}

@@ -4,7 +4,16 @@ import { withCode } from "../arguments.ts";
 import { DOMException } from "./dom-exception.ts";
 import { Event } from "./event.ts";
 import { defineHandlers, EventTarget, fire } from "./event-target.ts";
-import { CLONE, defineInterface, describe, INSPECT, INTERNAL, isObject, requireInternal } from "./idl.ts";
+import {
+  CLONE,
+  defineInterface,
+  describe,
+  INSPECT,
+  INTERNAL,
+  isObject,
+  NEEDS_TRANSFER,
+  requireInternal,
+} from "./idl.ts";
 import type { Inspect, InspectOptions } from "./idl.ts";
 import { MessageEvent } from "./message-event.ts";
 import { Queue } from "./streams/common.ts";
@@ -131,8 +140,7 @@ export class MessagePort extends EventTarget {
 
   [CLONE](): MessagePort {
     if (transferred.includes(this)) return this;
-    const message = "Object that needs transfer was found in message but not listed in transferList";
-    throw new DOMException(message, "DataCloneError");
+    throw new DOMException(NEEDS_TRANSFER, "DataCloneError");
   }
 
   [INSPECT](depth: number, options: InspectOptions, inspect: Inspect): string {

@@ -1,7 +1,7 @@
 // https://html.spec.whatwg.org/multipage/comms.html#the-messageevent-interface
 
 import { Event, type EventInit } from "./event.ts";
-import { defineInterface, requireArguments } from "./idl.ts";
+import { defineInterface, defineUncloneable, requireArguments } from "./idl.ts";
 
 interface MessageEventInit extends EventInit {
   data?: unknown;
@@ -51,3 +51,4 @@ export class MessageEvent extends Event {
 }
 
 defineInterface(MessageEvent);
+defineUncloneable(MessageEvent);

@@ -1,6 +1,6 @@
 // https://fetch.spec.whatwg.org/#headers-class
 
-import { defineInterface, INSPECT, INTERNAL, isObject, requireArguments } from "../idl.ts";
+import { defineInterface, defineUncloneable, INSPECT, INTERNAL, isObject, requireArguments } from "../idl.ts";
 import type { Inspect, InspectOptions } from "../idl.ts";
 import { defineIteration } from "../pairs.ts";
 import { isToken, toByteString, trimSpace } from "./syntax.ts";
@@ -180,6 +180,7 @@ export class Headers {
 }
 
 defineInterface(Headers);
+defineUncloneable(Headers);
 defineIteration(Headers, (headers) => listOf(headers)!.sorted);
 
 const ITERATE: unknown = (Headers.prototype as Partial<Iterable<Pair>>)[Symbol.iterator];

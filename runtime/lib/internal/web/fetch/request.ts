@@ -4,7 +4,7 @@ import { URL } from "../../url/url.ts";
 import { type AbortSignal, followSignal } from "../abort.ts";
 import type { Blob } from "../blob.ts";
 import type { FormData } from "../form-data.ts";
-import { defineInterface, INSPECT, INTERNAL, isObject, requireArguments } from "../idl.ts";
+import { defineInterface, defineUncloneable, INSPECT, INTERNAL, isObject, requireArguments } from "../idl.ts";
 import type { Inspect, InspectOptions } from "../idl.ts";
 import { readableCoreOf, type ReadableStream } from "../streams/readable.ts";
 import { extractBody, type Message, streamOfBody } from "./body.ts";
@@ -266,3 +266,4 @@ export class Request {
 }
 
 defineInterface(Request);
+defineUncloneable(Request);

@@ -2,7 +2,15 @@
 
 import type { Blob } from "../blob.ts";
 import type { FormData } from "../form-data.ts";
-import { defineInterface, INSPECT, type Inspect, type InspectOptions, INTERNAL, requireArguments } from "../idl.ts";
+import {
+  defineInterface,
+  defineUncloneable,
+  INSPECT,
+  type Inspect,
+  type InspectOptions,
+  INTERNAL,
+  requireArguments,
+} from "../idl.ts";
 import type { ReadableStream } from "../streams/readable.ts";
 import { extractBody, type Message, streamOfBody } from "./body.ts";
 import { readArrayBuffer, readBlob, readBytes, readFormData, readJson, readText } from "./body.ts";
@@ -143,3 +151,4 @@ export class Response {
 }
 
 defineInterface(Response);
+defineUncloneable(Response);

@@ -1,7 +1,17 @@
 // https://streams.spec.whatwg.org/#rs-class and its readers.
 
 import { host } from "../../arguments.ts";
-import { defineInterface, describe, INSPECT, INTERNAL, invalidState, isObject, noop } from "../idl.ts";
+import {
+  defineInterface,
+  defineUncloneable,
+  describe,
+  INSPECT,
+  INTERNAL,
+  invalidState,
+  isObject,
+  NEEDS_TRANSFER,
+  noop,
+} from "../idl.ts";
 import type { Inspect, InspectOptions } from "../idl.ts";
 import { ByteSource, elementSizeOf, type View } from "./byte-source.ts";
 import { algorithmOf, dictionary, highWaterMarkOf, optionalFunction, refuseAmount, sizeOf } from "./common.ts";
@@ -221,5 +231,6 @@ export class ReadableStreamBYOBReader {
 }
 
 defineInterface(ReadableStream);
+defineUncloneable(ReadableStream, NEEDS_TRANSFER);
 defineInterface(ReadableStreamDefaultReader);
 defineInterface(ReadableStreamBYOBReader);

@@ -1,7 +1,17 @@
 // https://streams.spec.whatwg.org/#ts-class
 
 import { host } from "../../arguments.ts";
-import { defineInterface, describe, INSPECT, INTERNAL, invalidState, isObject, requireInternal } from "../idl.ts";
+import {
+  defineInterface,
+  defineUncloneable,
+  describe,
+  INSPECT,
+  INTERNAL,
+  invalidState,
+  isObject,
+  NEEDS_TRANSFER,
+  requireInternal,
+} from "../idl.ts";
 import type { Inspect, InspectOptions } from "../idl.ts";
 import { algorithmOf, dictionary, highWaterMarkOf, optionalFunction, refuseAmount, resolved } from "./common.ts";
 import { type Algorithm, Latch, sizeOf, type Strategy } from "./common.ts";
@@ -199,4 +209,5 @@ export class TransformStreamDefaultController {
 }
 
 defineInterface(TransformStream);
+defineUncloneable(TransformStream, NEEDS_TRANSFER);
 defineInterface(TransformStreamDefaultController);

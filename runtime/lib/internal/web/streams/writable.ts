@@ -2,7 +2,17 @@
 
 import { host } from "../../arguments.ts";
 import type { AbortSignal } from "../abort.ts";
-import { defineInterface, describe, INSPECT, INTERNAL, invalidState, isObject, requireInternal } from "../idl.ts";
+import {
+  defineInterface,
+  defineUncloneable,
+  describe,
+  INSPECT,
+  INTERNAL,
+  invalidState,
+  isObject,
+  NEEDS_TRANSFER,
+  requireInternal,
+} from "../idl.ts";
 import type { Inspect, InspectOptions } from "../idl.ts";
 import { algorithmOf, dictionary, highWaterMarkOf, optionalFunction, refuseAmount, resolved } from "./common.ts";
 import { CLOSED, FAIL, IS_ERRORED, IS_WRITABLE, sizeOf, type Strategy } from "./common.ts";
@@ -151,5 +161,6 @@ export class WritableStreamDefaultController {
 }
 
 defineInterface(WritableStream);
+defineUncloneable(WritableStream, NEEDS_TRANSFER);
 defineInterface(WritableStreamDefaultWriter);
 defineInterface(WritableStreamDefaultController);
