@@ -6,7 +6,7 @@ mod runtime;
 mod rust;
 mod zig;
 
-use crate::installation::{Installation, Profile};
+use crate::installation::{Installation, Profile, variable};
 use crate::manifest::{self, Manifest};
 use crate::{files, status};
 use anyhow::{Context, Result, ensure};
@@ -46,6 +46,12 @@ pub fn build(installation: &Installation, platform: &'static Platform, folder: &
         files: Default::default(),
     };
     manifest.seal(folder)
+}
+
+/// For tests that only link a target's programs. Such an SDK builds several times sooner.
+fn skips_optimization(platform: &Platform) -> bool {
+    variable("CHAD_SDK_UNOPTIMIZED")
+        .is_some_and(|names| names.to_string_lossy().split(',').any(|it| it == platform.name))
 }
 
 /// Fails, saying what to install, if an SDK could not be built from source here.

@@ -1,6 +1,6 @@
 //! Compiles the runtime archive with cargo.
 
-use super::{RUNTIME_ARCHIVE, run, rust, zig::Zig};
+use super::{RUNTIME_ARCHIVE, run, rust, skips_optimization, zig::Zig};
 use crate::files;
 use crate::installation::{Installation, Profile, RuntimeSources};
 use crate::sources::Snapshot;
@@ -63,6 +63,7 @@ impl<'a> Runtime<'a> {
     pub fn compile(&self) -> Result<PathBuf> {
         let triple = &self.platform.rust_triple;
         let profile = match self.installation.identity.profile {
+            _ if skips_optimization(self.platform) => "sdk-unoptimized",
             Profile::Dev => "sdk-dev",
             Profile::Release => "release",
         };

@@ -1,6 +1,6 @@
 //! The Rust toolchain that compiles the runtime, and its standard library built for a target.
 
-use super::run;
+use super::{run, skips_optimization};
 use crate::files;
 use crate::installation::{Installation, Profile, variable};
 use anyhow::{Result, bail};
@@ -89,13 +89,13 @@ impl Rust {
     /// A sysroot holding the standard library for `platform`. It is built here, not taken from rustup, because it must
     /// have frame pointers and no unwinder.
     pub fn sysroot(&self, installation: &Installation, platform: &Platform) -> Result<PathBuf> {
-        let key = files::sha256(
-            format!("{} {:?} {STD_MANIFEST}", self.version, code_flags(installation, platform)).as_bytes(),
-        );
+        let manifest = STD_MANIFEST.replace("LEVEL", if skips_optimization(platform) { "0" } else { "3" });
+        let key =
+            files::sha256(format!("{} {:?} {manifest}", self.version, code_flags(installation, platform)).as_bytes());
         let folder = installation.cache.join("std").join(format!("{}-{key:.12}", platform.name));
         files::cached_dir(folder, &format!("Rust's standard library for {}", platform.name), |stage| {
             let project = stage.join("project");
-            files::write(&project.join("Cargo.toml"), STD_MANIFEST.as_bytes())?;
+            files::write(&project.join("Cargo.toml"), manifest.as_bytes())?;
             files::write(&project.join("src/lib.rs"), b"")?;
             // The bitcode is what lets the runtime's link-time optimisation reach into `std`.
             let mut cargo = self.cargo(installation, platform, &["-Cembed-bitcode=yes".to_owned()]);
@@ -114,7 +114,7 @@ impl Rust {
 const STD_MANIFEST: &str = r#"
 package = { name = "empty", edition = "2024" }
 workspace = {}
-profile.release = { panic = "abort", opt-level = 3 }
+profile.release = { panic = "abort", opt-level = LEVEL }
 "#;
 
 /// Where cargo unpacks crates: one folder per registry, named after its host.
