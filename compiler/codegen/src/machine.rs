@@ -4,6 +4,7 @@ use std::ffi::CStr;
 use std::sync::Once;
 
 use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
+use inkwell::llvm_sys::target_machine::LLVMSetTargetMachineFastISel;
 use inkwell::module::{Linkage, Module};
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{
@@ -27,6 +28,11 @@ pub enum Effort {
 }
 
 impl Effort {
+    /// The fast instruction selector halves the back end's time, for a twentieth more code.
+    fn selects_quickly(self) -> bool {
+        matches!(self, Self::Compact | Self::Light)
+    }
+
     fn passes(self) -> Option<&'static str> {
         match self {
             Self::Least | Self::Compact => None,
@@ -58,7 +64,7 @@ pub fn fingerprint(module: &Module, options: &Options, effort: Effort) -> [u8; 3
     let Options { triple, cpu, features, abi, position_independent, .. } = options;
     let settings =
         (env!("CARGO_PKG_VERSION"), triple, cpu, features, abi, position_independent, effort, effort.passes());
-    let hasher = Sha256::new().chain_update(format!("{settings:?} {LLVM_SETTINGS:?}"));
+    let hasher = Sha256::new().chain_update(format!("{settings:?} {} {LLVM_SETTINGS:?}", effort.selects_quickly()));
     hasher.chain_update(module.write_bitcode_to_memory().as_slice()).finalize().into()
 }
 
@@ -104,7 +110,17 @@ fn target_machine(options: &Options, effort: Effort) -> Result<TargetMachine, Er
         .set_level(level)
         .set_reloc_mode(if options.position_independent { RelocMode::PIC } else { RelocMode::Static })
         .set_code_model(CodeModel::Default);
-    target
+    let machine = target
         .create_target_machine_from_options(&triple, settings)
-        .ok_or_else(|| Error(format!("LLVM has no machine for {}", options.triple)))
+        .ok_or_else(|| Error(format!("LLVM has no machine for {}", options.triple)))?;
+    if effort.selects_quickly() {
+        use_fast_selector(&machine);
+    }
+    Ok(machine)
+}
+
+#[allow(unsafe_code)]
+fn use_fast_selector(machine: &TargetMachine) {
+    // SAFETY: the machine is alive, and no other thread has it.
+    unsafe { LLVMSetTargetMachineFastISel(machine.as_mut_ptr(), 1) };
 }

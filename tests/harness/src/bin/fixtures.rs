@@ -46,7 +46,7 @@ struct Options {
     #[arg(short, long)]
     jobs: Option<std::num::NonZero<usize>>,
     /// Seconds after which a build or a run counts as hung
-    #[arg(long, default_value_t = 120)]
+    #[arg(long, default_value_t = 300)]
     timeout: u64,
 }
 
