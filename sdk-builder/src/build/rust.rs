@@ -64,7 +64,9 @@ impl Rust {
         let mut cargo = Command::new(self.root.join("bin/cargo"));
         for (name, _) in std::env::vars_os() {
             let prefixes = ["CARGO_BUILD_", "CARGO_PROFILE_", "CARGO_TARGET_", "CARGO_INCREMENTAL", "RUSTC_", "CFLAGS"];
-            if prefixes.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+            // `cargo run` leaves these behind, and `ring` is built again whenever they differ.
+            let inherited = ["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"];
+            if prefixes.iter().chain(&inherited).any(|prefix| name.to_string_lossy().starts_with(prefix)) {
                 cargo.env_remove(name);
             }
         }
