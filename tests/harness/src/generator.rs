@@ -99,12 +99,14 @@ const objects = [plain, point, accessors, { y: $L, x: $L, z: $L }];
 ";
 const DRIVER: &str = "try { see(#($L, $L)); see(#($L, $L, $W)); } catch (error) { see((error as Error).name); }\n";
 const ENDING: &str = "
-seen = 0;
-[g, h, hidden, ...list, ...typed, ...later.slice(0, 9).map((read) => read()), ...objects.flatMap((each) => Object.values(each))].forEach((each) => see(each));
+console.log([g, h, hidden], list, typed, objects, Array.from(later.slice(0, 9), (read) => read()));
 export {};
 ";
 /// How many functions a program has. Most of its cost is theirs.
 const FUNCTION_COUNTS: [usize; 4] = [1, 1, 1, 2];
+/// In bytes. Long functions are slow to build and their loops too large to be versioned, so few programs may have them.
+const LONGEST_FUNCTION: usize = 700;
+const UNLIMITED_ONE_IN: u64 = 20;
 
 /// The text of one ES module.
 pub fn program(seed: u64) -> String {
@@ -114,7 +116,11 @@ pub fn program(seed: u64) -> String {
     let mut calls = String::new();
     for index in 0..FUNCTION_COUNTS[generator.below(FUNCTION_COUNTS.len())] {
         generator.callable = index;
-        text += &generator.one_of(FUNCTIONS).replace('#', &format!("f{index}"));
+        let mut function = generator.one_of(FUNCTIONS);
+        while function.len() > LONGEST_FUNCTION && !seed.is_multiple_of(UNLIMITED_ONE_IN) {
+            function = generator.one_of(FUNCTIONS);
+        }
+        text += &function.replace('#', &format!("f{index}"));
         text.push('\n');
         // One that is also stored in an object has callers that the optimiser cannot know.
         let callee = if generator.below(3) == 0 { format!("[f{index}][0]") } else { format!("f{index}") };

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 /// Programs are modules of one executable, which shares out the cost of starting the tools. The
 /// optimiser treats a small program differently from a large one, so the batches of a hundred have several sizes.
-const BATCHES: [u64; 6] = [10, 10, 10, 10, 20, 40];
+const BATCHES: [u64; 3] = [10, 30, 60];
 const DEADLINE: Duration = Duration::from_secs(300);
 
 #[derive(Parser)]
