@@ -82,6 +82,7 @@ const FUNCTIONS: &[&str] = &[
     "function #(a: $T, b: $T, limit: number = 5): $T { $D }",
     "const # = (a: $T, b: $T = $L, limit: $T = 4): $T => { $D };",
     "function #(a: $T, b: $T, limit = 3) { function* steps() { $D } const all = steps(); return all.next().value; }",
+    "function #(a: $T, b: $T, limit = 3) { function* steps({ z }: $T = plain, more: $T = z - a) { $D } return steps().next().value; }",
 ];
 const PRELUDE: &str = "
 let seen = 0;

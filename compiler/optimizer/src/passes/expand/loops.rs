@@ -7,7 +7,7 @@
 //!
 //! A loop that calls has little to gain from a first iteration, and gets one copy. So does the code before any loop.
 
-use chad_ir::{Attempt, Block, Cfg, Container, Function, IdMap, Loop, Op};
+use chad_ir::{Attempt, Block, Cfg, Container, Function, IdMap, Loop, Op, Value};
 
 use crate::edit::{Copier, demote, split_block};
 use crate::passes::ssa::promote;
@@ -83,7 +83,8 @@ pub fn version(function: &mut Function, Versions { peeled, throughout }: &Versio
     // Outer loops first, so that the copies of an inner one already lead back to theirs.
     for found in whole.into_iter().chain(with_slow_paths(function)) {
         let suspends = |block: Block| {
-            function.blocks[block].insts.iter().any(|&value| matches!(function.op(value), Op::Suspend(_)))
+            let is_stop = |&value: &Value| matches!(function.op(value), Op::StartCoroutine(_) | Op::Suspend(_));
+            function.blocks[block].insts.iter().any(is_stop)
         };
         let mut fast = fast_blocks(function, &cfg, &found, suspends);
         fast.extend(landings_outside(function, &fast));
