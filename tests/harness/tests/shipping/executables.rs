@@ -45,14 +45,24 @@ fn e1_every_installed_target_builds_with_an_empty_path() {
     build_and_check(&sandbox, &installed);
 }
 
-#[test]
-fn hello_world_is_small_on_both_cpus_and_systems() {
-    let (sandbox, targets) = (Sandbox::with(HELLO), ["x86_64-linux", "aarch64-linux", "x86_64-macos", "aarch64-macos"]);
-    build_and_check(&sandbox, &targets);
+fn hello_world_is_small_for(targets: &[&str]) {
+    let sandbox = Sandbox::with(HELLO);
+    build_and_check(&sandbox, targets);
     for target in targets {
         let size = sandbox.read(&format!("out/main-{target}")).len();
         assert!(size <= 400_000, "{target}: {size} bytes");
     }
+}
+
+#[test]
+fn hello_world_is_small_for_linux() {
+    hello_world_is_small_for(&["x86_64-linux", "aarch64-linux"]);
+}
+
+#[test]
+#[ignore = "needs optimised macOS SDKs: tests/run --full"]
+fn hello_world_is_small_for_macos() {
+    hello_world_is_small_for(&["x86_64-macos", "aarch64-macos"]);
 }
 
 #[test]
