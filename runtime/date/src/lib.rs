@@ -80,11 +80,6 @@ pub fn now() -> f64 {
     }
 }
 
-/// A `Date` with this time value.
-pub fn new_date(time: f64) -> Value {
-    Host::new(PROTOTYPE.get(), Date(Cell::new(time_clip(time)))).into()
-}
-
 /// The time value, if it is a `Date`.
 pub fn time_value(value: Value) -> Option<f64> {
     Some(value.downcast::<Date>()?.borrow().0.get())

@@ -26,8 +26,8 @@ pub struct Source {
 /// What waits in the loop's place once a program has sockets or pipes, so that a turn is one system call.
 pub struct Poller {
     pub keeps_alive: fn() -> bool,
-    /// Starts or stops watching the descriptor of a [`Source`], for [`dispatch_source`].
-    pub watch_source: fn(i32, bool),
+    /// Starts watching the descriptor of a [`Source`], for [`dispatch_source`].
+    pub watch_source: fn(i32),
     /// Waits at most so many milliseconds, and does the work that is ready.
     pub poll: fn(Option<f64>),
 }
@@ -81,17 +81,12 @@ members! { Global:
 
 pub fn add_source(source: Source) {
     SOURCES.borrow_mut().push(source);
-    POLLER.get().inspect(|poller| (poller.watch_source)(source.descriptor, true));
-}
-
-pub fn remove_source(descriptor: i32) {
-    SOURCES.borrow_mut().retain(|source| source.descriptor != descriptor);
-    POLLER.get().inspect(|poller| (poller.watch_source)(descriptor, false));
+    POLLER.get().inspect(|poller| (poller.watch_source)(source.descriptor));
 }
 
 pub fn set_poller(poller: &'static Poller) {
     POLLER.set(poller);
-    SOURCES.borrow().iter().for_each(|source| (poller.watch_source)(source.descriptor, true));
+    SOURCES.borrow().iter().for_each(|source| (poller.watch_source)(source.descriptor));
 }
 
 /// As `process.nextTick`.

@@ -140,11 +140,6 @@ impl Promise {
         }
     }
 
-    /// Keeps a rejection from being reported.
-    pub fn mark_handled(self) {
-        self.0.borrow_mut_untraced().handled = true;
-    }
-
     /// Resolves a promise that has been neither resolved nor rejected. Looking for `then` may run the program's code.
     #[inline]
     pub fn resolve(self, resolution: Value) {

@@ -91,11 +91,9 @@ fn arm(descriptor: i32, watcher: &mut Watcher) {
     }
 }
 
-fn watch_source(descriptor: i32, is_wanted: bool) {
+fn watch_source(descriptor: i32) {
     let handler = |target: Value, _| event_loop::dispatch_source(target.as_u32().map_or(-1, u32::cast_signed));
-    if !is_wanted {
-        unwatch(descriptor);
-    } else if watch(descriptor, descriptor.into(), handler).is_ok() {
+    if watch(descriptor, descriptor.into(), handler).is_ok() {
         set_interest(descriptor, READABLE, false);
     }
 }
