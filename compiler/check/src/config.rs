@@ -122,7 +122,7 @@ fn text(path: &Path) -> Value {
     path.to_string_lossy().into()
 }
 
-fn defaults() -> Value {
+pub fn defaults() -> Value {
     json!({
         "strict": true,
         "target": "esnext",

@@ -14,25 +14,6 @@ const MAIN: &str = r#"const name: string = process.argv[2] ?? "world";
 console.log(`Hello, ${name}!`);
 "#;
 
-const TSCONFIG: &str = r#"{
-  "compilerOptions": {
-    "strict": true,
-    "noUncheckedIndexedAccess": true,
-    "target": "esnext",
-    "lib": ["esnext"],
-    "module": "preserve",
-    "moduleDetection": "force",
-    "customConditions": ["node"],
-    "allowImportingTsExtensions": true,
-    "jsx": "react-jsx",
-    "noEmit": true,
-    "skipLibCheck": true,
-    "typeRoots": ["./node_modules/@types", "./.chad-types"],
-    "types": ["node", "chadscript"]
-  }
-}
-"#;
-
 pub fn command(installation: &Installation, folder: &Path) -> Result<()> {
     ensure!(folder.is_dir() || !folder.exists(), "{} is not a folder", folder.display());
     files::create_dir(folder)?;
@@ -44,7 +25,7 @@ pub fn command(installation: &Installation, folder: &Path) -> Result<()> {
     };
     for (name, text) in [
         ("main.ts", MAIN),
-        ("tsconfig.json", TSCONFIG),
+        ("tsconfig.json", &editor::tsconfig()),
         ("package.json", &format!("{package:#}\n")),
         (".gitignore", ".build/\nnode_modules/\n"),
     ] {
@@ -53,11 +34,8 @@ pub fn command(installation: &Installation, folder: &Path) -> Result<()> {
     tell(editor::FOLDER, create_declarations(installation, folder)?)?;
 
     if !fs::read_to_string(folder.join("tsconfig.json")).is_ok_and(|text| text.contains(editor::FOLDER)) {
-        let lines: Vec<&str> = TSCONFIG.lines().filter(|line| line.contains("\"type")).collect();
-        print(&format!(
-            "\nFor an editor to see the declarations, add to \"compilerOptions\":\n{}\n",
-            lines.join("\n")
-        ))?;
+        let options = editor::declaration_options();
+        print(&format!("\nFor an editor to see the declarations, add to \"compilerOptions\":\n{options}\n"))?;
     }
     let entry = shown("main.ts").to_string_lossy().into_owned();
     let is_plain = entry.chars().all(|letter| letter.is_alphanumeric() || "/._-".contains(letter));
