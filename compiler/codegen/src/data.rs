@@ -8,7 +8,7 @@ use chad_abi::members::{
     ALWAYS_MARK, GLOBAL_OWNER, MEMBER_PREFIX, OPTIONAL_AWAIT, OPTIONAL_DATES, OPTIONAL_INSPECT, OPTIONAL_OWNER,
     OPTIONAL_UNICODE_PATTERNS, OWNER_PREFIX, TABLE_PREFIX,
 };
-use chad_abi::program::{self, CacheEntry, FunctionInfo, FunctionKind, Layout, PROGRAM_SYMBOL, PropertyCache};
+use chad_abi::program::{self, CacheEntry, FunctionInfo, FunctionKind, Layout, Matcher, PROGRAM_SYMBOL, PropertyCache};
 use chad_abi::trace::CodeRange;
 use chad_abi::value::HOLE;
 use chad_ir::{FuncId, StrId};
@@ -172,6 +172,9 @@ impl<'c> Data<'_, 'c> {
 
     fn define_program(&mut self, globals: &[PointerValue<'c>], code: &[Code]) {
         let program = self.unit.program;
+        // Before the table of strings, which they add to.
+        let matchers: Vec<BasicValueEnum> =
+            (0..self.unit.plan.patterns.len()).map(|index| self.matcher(index).constant(self.unit)).collect();
         let mut table = vec![self.null(); (self.atoms.len() * 2 + 1).next_power_of_two()];
         let mask = table.len() - 1;
         for &(hash, atom) in &self.atoms {
@@ -206,10 +209,25 @@ impl<'c> Data<'_, 'c> {
                 offset_of!(program::Program, assets),
                 self.read_only(self.unit.context.const_struct(&records, true).into()),
             )
-            .word(offset_of!(program::Program, asset_count), assets.len() as u64);
+            .word(offset_of!(program::Program, asset_count), assets.len() as u64)
+            .pointer(
+                offset_of!(program::Program, matchers),
+                self.read_only(self.unit.context.const_struct(&matchers, true).into()),
+            )
+            .word(offset_of!(program::Program, matcher_count), matchers.len() as u64);
         let segment = if self.unit.options.triple.contains("apple") { "__DATA," } else { "" };
         let section = format!("{segment}{}", chad_ir::RECORD_SECTION);
         self.export(PROGRAM_SYMBOL, record.constant(self.unit)).set_section(Some(&section));
+    }
+
+    fn matcher(&mut self, index: usize) -> Record<'c> {
+        let pattern = &self.unit.plan.patterns[index];
+        let [source, flags] = pattern.texts.map(|text| self.datum(Datum::String(text)));
+        Record::of::<Matcher>()
+            .pointer(offset_of!(Matcher, source), source)
+            .pointer(offset_of!(Matcher, flags), flags)
+            .pointer(offset_of!(Matcher, search), self.unit.matcher(index).as_global_value().as_pointer_value())
+            .word(offset_of!(Matcher, span_count), pattern.span_count as u64)
     }
 
     fn code_range(&self, code: &Code, rows: u32) -> Record<'c> {

@@ -116,7 +116,7 @@ impl<'c> Translator<'_, 'c> {
 
     fn set_element(&self, array: Pointer<'c>, index: Int<'c>, value: Int<'c>, barrier: Barrier) {
         self.store(self.index(self.elements(array), self.int_type(64), index), 0, value, Memory::Element);
-        self.barrier(barrier, array, value);
+        self.element_barrier(barrier, array, value);
     }
 
     fn typed_length(&self, array: Pointer<'c>) -> Int<'c> {

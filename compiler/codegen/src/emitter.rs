@@ -61,10 +61,16 @@ macro_rules! float_operations {
 
 impl<'u, 'c> Emitter<'u, 'c> {
     pub fn new(unit: &'u Unit<'c>, id: FuncId, function: FunctionValue<'c>) -> Self {
-        unit.prepare_definition(function);
-        let emitter =
-            Self { unit, builder: unit.context.create_builder(), id, function, spells_out: Cell::new(unit.hot) };
+        let emitter = Self { id, ..Self::without_source(unit, function) };
         emitter.describe();
+        emitter
+    }
+
+    /// For code that is in no stack trace.
+    pub fn without_source(unit: &'u Unit<'c>, function: FunctionValue<'c>) -> Self {
+        unit.prepare_definition(function);
+        let (builder, id) = (unit.context.create_builder(), unit.program.main);
+        let emitter = Self { unit, builder, id, function, spells_out: Cell::new(unit.hot) };
         emitter.enter(emitter.new_block());
         emitter
     }

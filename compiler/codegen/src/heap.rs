@@ -9,7 +9,7 @@ use chad_abi::value::{TAG_OBJECT, UNDEFINED};
 use chad_ir::{Barrier, Key, ScopeId};
 use inkwell::IntPredicate;
 use inkwell::types::BasicTypeEnum;
-use inkwell::values::{BasicValue, BasicValueEnum, InstructionValue, MetadataValue};
+use inkwell::values::{BasicMetadataValueEnum, BasicValue, BasicValueEnum, InstructionValue, MetadataValue};
 
 use crate::emitter::{Emitter, Int, Odds, Pointer, built};
 
@@ -83,10 +83,27 @@ impl<'c> Emitter<'_, 'c> {
         }
     }
 
+    /// The same, for an element of an array.
+    pub fn element_barrier(&self, barrier: Barrier, array: Pointer<'c>, value: Int<'c>) {
+        if barrier == Barrier::Needed {
+            self.tell_collector(RuntimeFunction::RememberElement, array, &[value.into()], self.is_cell(value));
+        }
+    }
+
     pub fn remember_if(&self, cell: Pointer<'c>, condition: Int<'c>) {
+        self.tell_collector(RuntimeFunction::Remember, cell, &[], condition);
+    }
+
+    fn tell_collector(
+        &self,
+        function: RuntimeFunction,
+        cell: Pointer<'c>,
+        more: &[BasicMetadataValueEnum<'c>],
+        condition: Int<'c>,
+    ) {
         let flags = self.load_int(8, self.at(cell, offset_of!(Header, gc)), Memory::Collector);
         self.when(self.and(self.has_bits(flags, gc::NEEDS_BARRIER.into()), condition), Odds::Unlikely, || {
-            let call = self.call(self.unit.runtime_function(RuntimeFunction::Remember), &[cell.into()]);
+            let call = self.call(self.unit.runtime_function(function), &[&[cell.into()], more].concat());
             self.classify(call.try_as_basic_value().expect_instruction("it returns nothing"), Memory::Collector);
         });
     }

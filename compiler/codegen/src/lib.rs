@@ -17,6 +17,7 @@ mod function;
 mod heap;
 mod instructions;
 mod machine;
+mod matchers;
 mod plan;
 mod positions;
 mod symbols;
@@ -27,9 +28,8 @@ mod values;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::fmt;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use chad_ir::Program;
+use chad_ir::{Program, in_parallel};
 use inkwell::context::Context;
 
 use crate::machine::Effort;
@@ -38,9 +38,6 @@ use crate::symbols::Datum;
 use crate::unit::Unit;
 
 pub use crate::extract::{Form, extract};
-
-/// LLVM recurses along chains of instructions and blocks.
-const WORKER_STACK: usize = 256 << 20;
 
 pub struct Options<'a> {
     /// LLVM's name for the target.
@@ -87,7 +84,7 @@ pub fn emit(program: &Program, options: &Options) -> Result<Vec<Vec<u8>>, Error>
     let plan = Plan::new(program, options.optimize);
     let mut objects = Vec::new();
     let (mut used, mut code) = (BTreeSet::new(), Vec::new());
-    for compiled in in_parallel(plan.units.len(), |index| compile_unit(program, &plan, options, index)) {
+    for compiled in in_parallel(0..plan.units.len(), |index| compile_unit(program, &plan, options, index)) {
         let compiled = compiled?;
         objects.push(compiled.object);
         used.extend(compiled.used);
@@ -113,6 +110,7 @@ fn compile_unit(program: &Program, plan: &Plan, options: &Options, index: usize)
     for &id in &plan.units[index].functions {
         function::translate(&unit, id);
     }
+    plan.units[index].patterns.clone().for_each(|pattern| matchers::translate(&unit, pattern));
     let sites = unit.debug.finish();
     let effort = plan.units[index].effort;
     let cache = options.cache.map(|cache| (cache, machine::fingerprint(&unit.module, options, effort)));
@@ -127,27 +125,4 @@ fn compile_unit(program: &Program, plan: &Plan, options: &Options, index: usize)
     let names = unit.names.as_ref().map(RefCell::take).unwrap_or_default();
     names.rename(&mut object, program).map_err(|cause| Error::unreadable(&cause))?;
     Ok(Compiled { code: trace::read(&object, &sites, options.debug)?, object, used: names.data().collect() })
-}
-
-/// The results of `job` for each index below `count`, in order.
-fn in_parallel<T: Send>(count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        indices.take_while(|&index| index < count).map(|index| (index, job(index))).collect::<Vec<(usize, T)>>()
-    };
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(count);
-    let mut results: Vec<(usize, T)> = std::thread::scope(|scope| {
-        let spawn = |_| std::thread::Builder::new().stack_size(WORKER_STACK).spawn_scoped(scope, work);
-        let workers: Vec<_> = (0..threads).map(spawn).filter_map(Result::ok).collect();
-        let mut results: Vec<(usize, T)> = workers
-            .into_iter()
-            .flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect();
-        // Nothing is left unless the system refused every thread.
-        results.extend(work());
-        results
-    });
-    results.sort_by_key(|&(index, _)| index);
-    results.into_iter().map(|(_, result)| result).collect()
 }

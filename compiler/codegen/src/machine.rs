@@ -24,6 +24,8 @@ pub enum Effort {
     Compact,
     /// The few passes that merge the checks of fast paths. The others gain little outside loops, at ten times the cost.
     Light,
+    /// For regular expressions, whose loops gain nothing from being unrolled.
+    Matcher,
     Full,
 }
 
@@ -37,6 +39,9 @@ impl Effort {
         match self {
             Self::Least | Self::Compact => None,
             Self::Light => Some("function(simplifycfg,early-cse<memssa>,instcombine<no-verify-fixpoint>,simplifycfg)"),
+            Self::Matcher => Some(
+                "function(sroa,sccp,simplifycfg,early-cse,instcombine<no-verify-fixpoint>,jump-threading,simplifycfg),constmerge",
+            ),
             Self::Full => Some("default<O2>"),
         }
     }
@@ -101,7 +106,7 @@ fn target_machine(options: &Options, effort: Effort) -> Result<TargetMachine, Er
     let level = match effort {
         Effort::Least => OptimizationLevel::None,
         Effort::Compact => OptimizationLevel::Less,
-        Effort::Light | Effort::Full => OptimizationLevel::Default,
+        Effort::Light | Effort::Matcher | Effort::Full => OptimizationLevel::Default,
     };
     let settings = TargetMachineOptions::new()
         .set_cpu(options.cpu)

@@ -1,22 +1,27 @@
 //! Which unit each function goes to, and how it is called.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use chad_ir::{FuncId, Function, IdMap, Op, Program, Repr};
 use rustc_hash::FxBuildHasher;
 
 use crate::machine::Effort;
+use crate::matchers::Pattern;
 use crate::positions::Positions;
 
 /// The least instructions in one unit. Larger units would leave cores idle and make a rebuild redo more, and smaller
 /// ones hide callees from LLVM's inliner.
 const HOT_UNIT_SIZE: usize = 1_000;
 const COLD_UNIT_SIZE: usize = 4_000;
+const PATTERNS_IN_UNIT: usize = 12;
 /// Up to this much cold code is worth making compact.
 const COMPACT_BUDGET: usize = 40_000;
 
 pub struct UnitPlan {
     pub functions: Vec<FuncId>,
+    /// Places in `Plan::patterns`.
+    pub patterns: Range<usize>,
     pub effort: Effort,
     size: usize,
 }
@@ -28,11 +33,20 @@ pub struct Plan {
     /// Whether another unit calls the direct entry.
     pub shared: IdMap<FuncId, bool>,
     pub positions: Positions,
+    pub patterns: Vec<Pattern>,
 }
 
 impl Plan {
     pub fn new(program: &Program, optimize: bool) -> Self {
-        let units = partition(program, optimize);
+        let mut units = partition(program, optimize);
+        let patterns: Vec<Pattern> =
+            program.patterns.iter().filter_map(|&texts| Pattern::new(program, texts)).collect();
+        units.extend((0..patterns.len()).step_by(PATTERNS_IN_UNIT).map(|first| UnitPlan {
+            functions: Vec::new(),
+            patterns: first..patterns.len().min(first + PATTERNS_IN_UNIT),
+            effort: Effort::Matcher,
+            size: 0,
+        }));
         let mut home = IdMap::filled(program.functions.len(), usize::MAX);
         for (index, unit) in units.iter().enumerate() {
             unit.functions.iter().for_each(|&id| home[id] = index);
@@ -49,7 +63,7 @@ impl Plan {
             let uses = function.use_counts();
             function.params().iter().map(|&param| (uses[param] > 0).then_some(function.insts[param].repr)).collect()
         });
-        Self { units, direct_params: direct_params.collect(), shared, positions: Positions::new(program) }
+        Self { units, direct_params: direct_params.collect(), shared, positions: Positions::new(program), patterns }
     }
 }
 
@@ -77,7 +91,7 @@ fn partition(program: &Program, optimize: bool) -> Vec<UnitPlan> {
                     unit.functions.push(id);
                     unit.size += function.size();
                 }
-                _ => units.push(UnitPlan { functions: vec![id], effort, size: function.size() }),
+                _ => units.push(UnitPlan { functions: vec![id], patterns: 0..0, effort, size: function.size() }),
             }
         }
     }

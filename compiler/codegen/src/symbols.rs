@@ -40,6 +40,8 @@ pub enum Symbol {
     Datum(Datum),
     GenericEntry(FuncId),
     DirectEntry(FuncId),
+    /// By its place in `Plan::patterns`.
+    Matcher(usize),
 }
 
 impl Symbol {
@@ -64,6 +66,7 @@ impl Symbol {
             Self::Datum(Datum::Global(id)) => ("cs.global".into(), id.index()),
             Self::GenericEntry(id) => function("entry", id),
             Self::DirectEntry(id) => function("js", id),
+            Self::Matcher(index) => ("cs.matcher".into(), index),
         };
         // Of one width, so that a name can be overwritten in place.
         format!("{prefix}.{:08}", local.unwrap_or(number))

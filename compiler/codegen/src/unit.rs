@@ -141,6 +141,13 @@ impl<'c> Unit<'c> {
         self.declare(&self.name(Symbol::GenericEntry(id)), self.generic_type())
     }
 
+    /// The `search` of a `Matcher`.
+    pub fn matcher(&self, index: usize) -> FunctionValue<'c> {
+        let (word, pointer) = (self.word_type().into(), self.pointer_type().into());
+        let function_type = self.word_type().fn_type(&[pointer, word, word, word, pointer], false);
+        self.declare(&self.name(Symbol::Matcher(index)), function_type)
+    }
+
     /// The direct entry, or the `resume` of a frame.
     pub fn direct_entry(&self, id: FuncId) -> FunctionValue<'c> {
         let linkage = &self.program.functions[id].linkage;

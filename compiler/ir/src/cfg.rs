@@ -1,5 +1,7 @@
 //! Order, dominators and loops of a function's blocks.
 
+use smallvec::SmallVec;
+
 use crate::function::Function;
 use crate::ids::{Block, IdMap};
 
@@ -10,10 +12,10 @@ pub struct Cfg {
     /// The reachable blocks in reverse postorder.
     pub order: Vec<Block>,
     /// The reachable predecessors, once for each edge.
-    pub predecessors: IdMap<Block, Vec<Block>>,
+    pub predecessors: IdMap<Block, SmallVec<[Block; 4]>>,
     /// The entry is its own.
     pub dominator: IdMap<Block, Block>,
-    pub dominated: IdMap<Block, Vec<Block>>,
+    pub dominated: IdMap<Block, SmallVec<[Block; 4]>>,
     position: IdMap<Block, u32>,
     /// When a walk of the dominator tree enters and leaves each block.
     span: IdMap<Block, (u32, u32)>,
@@ -28,9 +30,10 @@ pub struct Loop {
 impl Cfg {
     pub fn new(function: &Function) -> Self {
         let count = function.blocks.len();
+        let empty_lists = || (0..count).map(|_| SmallVec::new()).collect::<IdMap<Block, _>>();
         let order = reverse_postorder(function);
         let mut position = IdMap::filled(count, UNREACHED);
-        let mut predecessors = IdMap::filled(count, Vec::new());
+        let mut predecessors = empty_lists();
         for (index, &block) in order.iter().enumerate() {
             position[block] = index as u32;
             for edge in function.blocks[block].terminator.edges() {
@@ -41,7 +44,7 @@ impl Cfg {
             order,
             predecessors,
             dominator: IdMap::filled(count, function.entry()),
-            dominated: IdMap::filled(count, Vec::new()),
+            dominated: empty_lists(),
             position,
             span: IdMap::filled(count, (UNREACHED, 0)),
         };
@@ -68,13 +71,13 @@ impl Cfg {
         self.predecessors[block].iter().any(|&from| self.position[from] >= self.position[block])
     }
 
-    /// The natural loops, outer ones first.
+    /// The loops, outer ones first. Where one has several entries, the first in the order is its header.
     pub fn loops(&self) -> Vec<Loop> {
         let mut owner: IdMap<Block, Option<Block>> = IdMap::filled(self.position.len(), None);
         let mut loops = Vec::new();
         for &header in &self.order {
-            let mut pending: Vec<Block> =
-                self.predecessors[header].iter().copied().filter(|&latch| self.dominates(header, latch)).collect();
+            let follows = |block: &&Block| self.position[**block] >= self.position[header];
+            let mut pending: Vec<Block> = self.predecessors[header].iter().filter(follows).copied().collect();
             if pending.is_empty() {
                 continue;
             }
@@ -83,7 +86,7 @@ impl Cfg {
             while let Some(block) = pending.pop() {
                 if owner[block].replace(header) != Some(header) {
                     blocks.push(block);
-                    pending.extend(&self.predecessors[block]);
+                    pending.extend(self.predecessors[block].iter().filter(follows));
                 }
             }
             blocks.sort_by_key(|&block| self.position[block]);

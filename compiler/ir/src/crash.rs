@@ -35,6 +35,12 @@ impl Blame {
         Self(WORK.replace(Work { pass: Some(name), ..WORK.get() }))
     }
 
+    /// Gives another thread what this one is working on.
+    pub(crate) fn handed_on() -> impl Fn() -> Self + Copy {
+        let work = WORK.get();
+        move || Self(WORK.replace(work))
+    }
+
     /// The top level of the module whose source starts here.
     pub fn module(offset: u32) -> Self {
         Self(WORK.replace(Work { name: None, offset, ..WORK.get() }))

@@ -10,6 +10,7 @@ mod foreign;
 mod function;
 mod ids;
 mod op;
+mod parallel;
 mod print;
 mod program;
 mod typed_op;
@@ -26,6 +27,7 @@ pub use ids::{
 pub use op::{
     BinaryOp, CompareOp, Constant, CoroutineKind, Hint, HintBase, Key, LONGEST_CASE, NO_CASE, Op, Test, UnaryOp,
 };
+pub use parallel::in_parallel;
 pub use program::{Asset, Inlining, Location, Program, RECORD_SECTION, Reach, Source, Strings};
 pub use typed_op::{Arith, Attempt, Barrier, Container, FrameField, Write};
 pub use verify::verify;

@@ -34,6 +34,13 @@ pub struct Source {
     pub start: u32,
 }
 
+impl Source {
+    /// Whether a path is that of a module inside `chad`. Those have no extension, unlike a user's `chadscript/a.ts`.
+    pub fn is_library(path: &str) -> bool {
+        ["node:", "chad:", "chadscript/"].iter().any(|prefix| path.starts_with(prefix)) && !path.ends_with(".ts")
+    }
+}
+
 pub struct Asset {
     pub key: String,
     pub bytes: Vec<u8>,
@@ -126,6 +133,8 @@ pub struct Program {
     /// Where each of those is declared, as in a `Location`.
     pub foreign_offsets: IdMap<ForeignId, u32>,
     pub reach: Reach,
+    /// The source and the flags of each regular expression that is worth machine code.
+    pub patterns: Vec<[StrId; 2]>,
     pub entry_is_commonjs: bool,
     literal_layouts: FxHashMap<Vec<Key>, LayoutId>,
 }
@@ -153,6 +162,7 @@ impl Default for Program {
             foreign: IdMap::default(),
             foreign_offsets: IdMap::default(),
             reach: Reach::default(),
+            patterns: Vec::new(),
             entry_is_commonjs: false,
             literal_layouts: FxHashMap::default(),
         }

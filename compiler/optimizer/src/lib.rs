@@ -13,8 +13,8 @@ use chad_ir::Program;
 use self::Run::{Plain, Revealing, Typed, TypedRevealing};
 use crate::analysis::program_types::Summaries;
 use crate::passes::{
-    builtins, calls, cases, coroutines, escape, expand, fold, heat, inline, instances, linkage, reach, select, shake,
-    simplify, sink, ssa,
+    builtins, calls, cases, coroutines, escape, expand, fold, heat, inline, instances, linkage, patterns, reach,
+    select, shake, simplify, sink, ssa,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +58,7 @@ const PASSES: &[Pass] = &[
     Pass { name: "fold", run: Typed(fold::run), only: FULL, after: &["shake"] },
     // It reads the generic operations of the functions that folding left alive.
     Pass { name: "reach", run: Typed(reach::run), only: FULL, after: &["fold"] },
+    Pass { name: "patterns", run: Plain(patterns::run), only: FULL, after: &["fold"] },
     Pass { name: "heat", run: Plain(heat::run), only: FULL, after: &["fold"] },
     Pass { name: "calls", run: TypedRevealing(calls::run), only: FULL, after: &["heat"] },
     Pass { name: "inline", run: Revealing(inline::run), only: FULL, after: &["calls"] },

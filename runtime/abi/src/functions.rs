@@ -50,6 +50,8 @@ macro_rules! for_each_runtime_function {
             Allocate = cs_allocate(size: Word) -> Cell, Allocates;
             /// The write barrier, for a cell marked `NEEDS_BARRIER`.
             Remember = cs_remember(cell: Cell) -> Void, Barrier;
+            /// The same, for a cell that was stored as an element.
+            RememberElement = cs_remember_element(array: Cell, stored: Value) -> Void, Barrier;
             StackOverflow = cs_stack_overflow() -> Value, Throws;
             /// Throws the `ReferenceError` for a variable used before its declaration has run. The name `this` gives
             /// the one for a derived constructor that has not called `super`.

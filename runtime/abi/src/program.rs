@@ -46,6 +46,30 @@ pub struct Program {
     pub trace_length: usize,
     /// One if the entry is a CommonJS module, whose ticks come before its microtasks. Otherwise zero.
     pub entry_is_commonjs: usize,
+    pub matchers: *const Matcher,
+    pub matcher_count: usize,
+}
+
+/// A regular expression as machine code, for Latin-1 text.
+#[repr(C)]
+pub struct Matcher {
+    pub source: *const String,
+    pub flags: *const String,
+    /// Finds the first match from `start` on, or with `sticky` just there. It calls nothing, and writes `spans` only
+    /// if it returns [`Search::Found`].
+    pub search:
+        unsafe extern "C" fn(text: *const u8, length: usize, start: usize, sticky: usize, spans: *mut u32) -> Search,
+    /// Two for each group: where it starts and ends.
+    pub span_count: usize,
+}
+
+#[repr(u64)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Search {
+    Failed,
+    Found,
+    /// It ran out of stack or met an instruction that it lacks, so the runtime must do the search.
+    GaveUp,
 }
 
 #[repr(C)]

@@ -29,7 +29,7 @@ impl Weak for WeakMap {
     fn trace_ephemerons(&self, tracer: &mut Tracer) {
         for (key, value) in self.0.entries_in(self.0.unsettled(tracer)) {
             if tracer.is_live(key) {
-                tracer.visit(value);
+                tracer.visit_at_once(value);
             }
         }
     }

@@ -1,8 +1,7 @@
 //! The storage of a dense array.
 
-use chad_abi::cell::{self, Header};
+use chad_abi::cell::{self, Header, gc};
 
-use crate::object::property::store;
 use crate::raw::{Ptr, header, keep_alive};
 use crate::{Array, Value, fatal, heap, kind};
 
@@ -66,9 +65,17 @@ impl Dense {
     #[inline(always)]
     pub fn set(self, index: usize, value: Value) -> bool {
         if index < self.len() {
-            store(self.cell(), self.start().add(index), value);
+            self.store(index, value);
         }
         index < self.len()
+    }
+
+    #[inline(always)]
+    fn store(self, index: usize, value: Value) {
+        self.start().add(index).write(value);
+        if value.is_cell() && self.cell().head().gc & gc::NEEDS_BARRIER != 0 {
+            heap::remember_element(self.cell(), value);
+        }
     }
 
     /// Does an assignment if no prototype could have a say in it, and no gap would open.
@@ -136,7 +143,7 @@ impl Dense {
     #[inline(always)]
     pub fn push(self, value: Value) {
         self.reserve(1);
-        store(self.cell(), self.start().add(self.len()), value);
+        self.store(self.len(), value);
         self.cell().edit().length += 1;
     }
 

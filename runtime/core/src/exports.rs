@@ -66,6 +66,7 @@ relational! {
 runtime_functions! {
     fn cs_allocate(size: usize) -> Cell { heap::allocate_slow(size) as Cell }
     fn cs_remember(cell: Cell) -> () { Ptr::of(cell).barrier() }
+    fn cs_remember_element(array: Cell, stored: Value) -> () { heap::remember_element(Ptr::of(array).cast(), stored) }
     fn cs_stack_overflow() -> JsResult { Err(state::stack_overflow()) }
 
     fn cs_throw_uninitialized(name: Cell) -> JsResult {

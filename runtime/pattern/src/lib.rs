@@ -1,6 +1,7 @@
 //! Regular expressions over Latin-1 and UTF-16 text: <https://tc39.es/ecma262/#sec-patterns>.
 //!
 //! A pattern is parsed to a tree, emitted as instructions, and run by a backtracking matcher with a stack of its own.
+//! The compiler translates the same instructions to machine code, for the patterns that it can see.
 //! Whatever needs Unicode's tables (properties, the set notation of `v`, case folding under `u`) is decided by
 //! `regress`, one atom at a time. Only [`Environment::with_unicode`] refers to it, so other callers do not link it.
 
@@ -13,7 +14,7 @@ mod set;
 mod unicode;
 
 pub use self::matcher::{Matcher, Overflow, UNSET, Unit};
-pub use self::program::{GroupName, Program};
+pub use self::program::{Assertion, GroupName, Op, Program, Start, UNBOUNDED};
 
 /// The flags of a regular expression.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]

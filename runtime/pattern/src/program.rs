@@ -121,7 +121,7 @@ pub struct GroupName {
 }
 
 /// Where a match may start.
-pub(crate) enum Start {
+pub enum Start {
     Anywhere,
     AtZero,
     AtByte(u8),
@@ -134,13 +134,13 @@ pub struct Program {
     /// With the whole match, which is group zero.
     pub group_count: usize,
     pub names: Vec<GroupName>,
-    pub(crate) ops: Vec<Op>,
-    pub(crate) sets: Vec<Set>,
-    pub(crate) guards: Vec<Guard>,
+    pub ops: Vec<Op>,
+    pub sets: Vec<Set>,
+    pub guards: Vec<Guard>,
     pub(crate) atoms: Vec<Strings>,
     /// Two for each group, and then those of loops and lookarounds.
-    pub(crate) slot_count: usize,
-    pub(crate) start: Start,
+    pub slot_count: usize,
+    pub start: Start,
     pub(crate) compile_atom: CompileAtom,
 }
 

@@ -5,8 +5,8 @@ use std::cell::Cell;
 use chad_abi::members::OPTIONAL_UNICODE_PATTERNS;
 use chad_core::owners::OPTIONAL;
 use chad_core::{
-    Array, Dense, Host, JsResult, JsString, Key, Member, StaticRoot, Throw, Trace, Tracer, Value, add_external,
-    check_stack, members, payload, syntax_error,
+    Array, Dense, Host, JsResult, JsString, Key, Member, NativeMatcher, StaticRoot, Throw, Trace, Tracer, Value,
+    add_external, check_stack, members, payload, syntax_error,
 };
 use chad_pattern::{Environment, Flags, Program};
 
@@ -19,6 +19,7 @@ pub struct Compiled {
     /// One for each of the program's names.
     pub keys: Vec<Key>,
     pub program: Program,
+    pub native: Option<NativeMatcher>,
 }
 payload!(Compiled, "Pattern");
 
@@ -86,7 +87,8 @@ fn compile_anew(source: JsString, flags: JsString) -> JsResult<Host<Compiled>> {
         syntax_error!("Invalid regular expression: /", source, "/", crate::accessors::letters(parsed), ": ", reason)
     })?;
     add_external(program.footprint());
-    let compiled = Host::with_prototype(None, Compiled { source, flags, keys: Vec::new(), program });
+    let native = NativeMatcher::find(source, flags);
+    let compiled = Host::with_prototype(None, Compiled { source, flags, keys: Vec::new(), program, native });
     let name_count = compiled.borrow().program.names.len();
     for index in 0..name_count {
         let key = JsString::from_utf16(&compiled.borrow().program.names[index].name).into();

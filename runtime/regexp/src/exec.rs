@@ -2,6 +2,7 @@
 
 use std::cell::{Ref, RefCell};
 
+use chad_abi::program::Search;
 use chad_core::{
     Args, Array, Attributes, Dense, JsResult, JsString, Object, StaticKey, StaticRoot, Stencil, Units, Value, get,
     incompatible_receiver, key, range_error, type_error,
@@ -42,23 +43,35 @@ pub fn latest() -> Ref<'static, [Span]> {
 }
 
 /// The start and the end of a match, which becomes the [`latest`].
-#[inline(never)]
+#[inline]
 pub fn find(compiled: &Compiled, text: JsString, start: usize, sticky: bool) -> JsResult<Option<(usize, usize)>> {
+    let outcome = match (compiled.native, text.units()) {
+        (Some(native), Units::Latin1(units)) => native.search(units, start, sticky, &mut SCRATCH.spans.borrow_mut()),
+        _ => Search::GaveUp,
+    };
+    if outcome == Search::Failed || outcome == Search::GaveUp && !interpret(compiled, text, start, sticky)? {
+        return Ok(None);
+    }
+    SUBJECT.set(text.into());
+    if !INPUT.get().is_undefined() {
+        INPUT.set(Value::UNDEFINED);
+    }
+    Ok(latest().first().map(|&[start, end]| (start as usize, end as usize)))
+}
+
+#[inline(never)]
+fn interpret(compiled: &Compiled, text: JsString, start: usize, sticky: bool) -> JsResult<bool> {
     let mut matcher = SCRATCH.matcher.borrow_mut();
     let found = match text.units() {
         Units::Latin1(units) => matcher.search(&compiled.program, units, start, sticky),
         Units::Wide(units) => matcher.search(&compiled.program, units, start, sticky),
     };
-    let Some(found) = found.map_err(|_| range_error!("Maximum call stack size exceeded"))? else { return Ok(None) };
+    let Some(found) = found.map_err(|_| range_error!("Maximum call stack size exceeded"))? else { return Ok(false) };
     let mut spans = SCRATCH.spans.borrow_mut();
     spans.clear();
     // Most patterns have few groups, which a call to copy them would cost more than.
     found.as_chunks::<2>().0.iter().for_each(|span| spans.extend(*span));
-    SUBJECT.set(text.into());
-    if !INPUT.get().is_undefined() {
-        INPUT.set(Value::UNDEFINED);
-    }
-    Ok(Some((found[0] as usize, found[1] as usize)))
+    Ok(true)
 }
 
 /// Visits the start and the end of each match of a global pattern. `visit` must not run the program's code.

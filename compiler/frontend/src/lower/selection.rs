@@ -1,7 +1,7 @@
 //! Keeps only those statements of the library that the program can reach.
 //!
 //! Library files do nothing at import but define things, so a declaration that nothing refers to can go, whatever its
-//! value. docs/language.md gives the rules.
+//! value. docs/runtime.md gives the rules.
 
 use std::collections::BTreeMap;
 

@@ -1,7 +1,7 @@
 //! Whom a piece counts towards.
 
 use chad_abi::members::{MEMBER_PREFIX, OWNER_PREFIX, TABLE_PREFIX};
-use chad_ir::{Function, Program};
+use chad_ir::{Function, Program, Source};
 
 use super::map::Piece;
 
@@ -29,8 +29,7 @@ pub fn of_module(path: &str) -> Owner {
         let end = within.match_indices('/').nth(name_parts - 1).map_or(within.len(), |(at, _)| at);
         return owner(&[PACKAGES, &within[..end], within[end..].trim_start_matches('/')]);
     }
-    let is_library = ["node:", "chad:", "chadscript/"].iter().any(|prefix| path.starts_with(prefix));
-    owner(&[if is_library && !path.ends_with(".ts") { LIBRARY } else { MODULES }, path])
+    owner(&[if Source::is_library(path) { LIBRARY } else { MODULES }, path])
 }
 
 pub fn is_own_module(path: &str) -> bool {
@@ -63,6 +62,7 @@ pub fn of_piece(program: &Program, piece: &Piece, role: Role) -> Option<Owner> {
             match piece.function().or(piece.numbered(&["cs.info."])).and_then(|id| program.functions.get(id)) {
                 Some(function) => of_module(&program.sources[source_of(program, function)].path),
                 None if name.starts_with(TABLE_PREFIX) => owner(&[TABLES, "built-ins"]),
+                None if name.starts_with("cs.matcher.") => owner(&[TABLES, "regular expressions"]),
                 None if name == "cs.code" => owner(&[TABLES, "stack traces"]),
                 None if name.starts_with("cs.") => return None,
                 None => fallback(piece, role),

@@ -87,7 +87,9 @@ pub fn collect(function: &Function, cfg: &Cfg) -> IdMap<Value, Vec<(Block, Fact)
     let mut facts: IdMap<Value, Vec<(Block, Fact)>> = IdMap::filled(function.insts.len(), Vec::new());
     for &block in &cfg.order {
         for (index, edge) in function.blocks[block].terminator.edges().iter().enumerate() {
-            if cfg.predecessors[edge.target].len() != 1 {
+            // What holds on the way into a loop holds all round it.
+            let mut ways_in = cfg.predecessors[edge.target].iter().filter(|&&from| !cfg.dominates(edge.target, from));
+            if ways_in.next() != Some(&block) || ways_in.next().is_some() {
                 continue;
             }
             for (value, fact) in of_edge(function, block, index).into_iter().flatten() {

@@ -21,13 +21,23 @@ pub struct FunctionTypes {
 
 impl FunctionTypes {
     pub fn new(program: &Program, summaries: &Summaries, id: FuncId) -> Self {
-        let function = &program.functions[id];
+        Self::of_function(program, summaries, id, &program.functions[id])
+    }
+
+    /// For a function that has been taken out of the program.
+    pub fn of_function(program: &Program, summaries: &Summaries, id: FuncId, function: &Function) -> Self {
         let cfg = Cfg::new(function);
+        let unsolved =
+            Self { facts: facts::collect(function, &cfg), cfg, types: IdMap::default(), taken: IdMap::default() };
+        unsolved.solved(program, summaries, id, function)
+    }
+
+    /// Finds the types anew, for the same code.
+    pub fn solved(self, program: &Program, summaries: &Summaries, id: FuncId, function: &Function) -> Self {
         let mut found = Self {
-            facts: facts::collect(function, &cfg),
-            cfg,
             types: IdMap::filled(function.insts.len(), Growing::EMPTY),
             taken: IdMap::filled(function.blocks.len(), None),
+            ..self
         };
         for (value, inst) in function.insts.iter() {
             if let Op::Const(constant) = inst.op {

@@ -46,7 +46,13 @@ impl Summaries {
             globals: IdMap::filled(program.globals.len(), Growing::EMPTY),
             slots: program.scopes.values().map(|&slots| vec![Growing::EMPTY; slots as usize]).collect(),
         };
-        let mut solver = Solver { program, summaries, readers: FxHashMap::default(), pending: BTreeSet::new() };
+        let mut solver = Solver {
+            program,
+            summaries,
+            readers: FxHashMap::default(),
+            pending: BTreeSet::new(),
+            latest: FxHashMap::default(),
+        };
         solver.escape(Some(program.main));
         // In rounds, so that a large function is not analysed again for each small one that it depends on.
         while !solver.pending.is_empty() {
@@ -86,13 +92,18 @@ struct Solver<'p> {
     summaries: Summaries,
     readers: FxHashMap<Place, BTreeSet<FuncId>>,
     pending: BTreeSet<FuncId>,
+    /// From the last visit to each function, whose control flow the next need not work out again.
+    latest: FxHashMap<FuncId, FunctionTypes>,
 }
 
 impl Solver<'_> {
     fn visit(&mut self, id: FuncId) {
         let function = &self.program.functions[id];
         let _blame = function.blame();
-        let types = FunctionTypes::new(self.program, &self.summaries, id);
+        let types = match self.latest.remove(&id) {
+            Some(earlier) => earlier.solved(self.program, &self.summaries, id, function),
+            None => FunctionTypes::new(self.program, &self.summaries, id),
+        };
         let mut flows: Vec<(Place, Type)> = Vec::new();
         let mut args = Vec::new();
         for block in types.live_blocks() {
@@ -119,6 +130,7 @@ impl Solver<'_> {
                 }
             }
         }
+        self.latest.insert(id, types);
         // Only now, so that the function is visited again if it writes what it has read.
         for (place, incoming) in flows {
             self.flow(place, incoming);

@@ -15,17 +15,14 @@ use crate::edit::{Aliases, take_only};
 use crate::passes::simplify::simplify;
 
 pub fn run(program: &mut Program, summaries: &Summaries) {
-    for id in program.functions.keys() {
-        let _blame = program.functions[id].blame();
+    program.map_functions(|program, id, function| {
         if !summaries.functions[id].reached {
-            remove_body(&mut program.functions[id]);
-            continue;
+            return remove_body(function);
         }
-        let types = FunctionTypes::new(program, summaries, id);
-        let function = &mut program.functions[id];
+        let types = FunctionTypes::of_function(program, summaries, id, function);
         let (aliases, only_concatenated) = (Aliases::new(function), only_concatenated(function));
         Folder { function, strings: &program.strings, summaries, types: &types, aliases, only_concatenated }.run();
-    }
+    });
 }
 
 fn remove_body(function: &mut Function) {

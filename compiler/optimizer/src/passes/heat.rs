@@ -1,6 +1,6 @@
 //! Chooses the functions that are worth fast paths and LLVM's full effort, and marks the blocks that rarely run.
 
-use chad_ir::{Block, Cfg, FuncId, Function, IdMap, Op, Program, Terminator};
+use chad_ir::{Block, Cfg, FuncId, Function, IdMap, Op, Program, Source, Terminator};
 
 use crate::analysis::call_graph::CallGraph;
 
@@ -87,7 +87,13 @@ pub fn hot_blocks(function: &Function, cfg: &Cfg, loop_depths: &IdMap<Block, u32
 
 /// Whether it is from neither a package nor the library, most of which any one program hardly runs.
 pub fn is_users_own(program: &Program, function: &Function) -> bool {
-    let is_foreign =
-        |path: &str| path.contains("node_modules/") || path.starts_with("node:") || path.starts_with("chad:");
-    program.source_at(function.first_offset()).is_none_or(|source| !is_foreign(&source.path))
+    !is_library(program, function) && !path_of(program, function).contains("node_modules/")
+}
+
+pub fn is_library(program: &Program, function: &Function) -> bool {
+    Source::is_library(path_of(program, function))
+}
+
+fn path_of<'p>(program: &'p Program, function: &Function) -> &'p str {
+    program.source_at(function.first_offset()).map_or("", |source| &source.path)
 }

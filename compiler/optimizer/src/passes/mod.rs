@@ -11,6 +11,7 @@ pub mod heat;
 pub mod inline;
 pub mod instances;
 pub mod linkage;
+pub mod patterns;
 pub mod reach;
 pub mod select;
 pub mod shake;

@@ -16,52 +16,27 @@ use crate::passes::simplify::simplify;
 pub fn run(program: &mut Program, summaries: &Summaries) {
     let mut called_generically: IdMap<FuncId, bool> =
         summaries.functions.values().map(|summary| summary.escapes).collect();
-    for id in summaries.reached() {
-        let _blame = program.functions[id].blame();
-        let types = FunctionTypes::new(program, summaries, id);
-        let function = &mut program.functions[id];
-        for call in function.body().filter(|&value| matches!(function.op(value), Op::Call { .. })) {
-            types.of(function.args(call)[0]).closure.into_iter().for_each(|callee| called_generically[callee] = true);
+    let callees = program.map_functions(|program, id, function| {
+        if !summaries.functions[id].reached {
+            return Vec::new();
         }
+        let types = FunctionTypes::of_function(program, summaries, id, function);
+        let calls = function.body().filter(|&value| matches!(function.op(value), Op::Call { .. }));
+        let callees: Vec<FuncId> = calls.filter_map(|call| types.of(function.args(call)[0]).closure).collect();
         function.linkage.result = summaries.functions[id].result.current.repr();
         function.insts.keys().for_each(|value| function.insts[value].repr = types.of(value).repr());
-        let only_stored = only_stored(function);
-        let mut selector =
-            Selector { function, only_stored, types: &types, twins: FxHashMap::default(), insts: Vec::new() };
+        let mut selector = Selector { function, types: &types, twins: FxHashMap::default(), insts: Vec::new() };
         types.live_blocks().for_each(|block| selector.select_block(block));
         simplify(function);
-    }
+        callees
+    });
+    callees.into_iter().flatten().for_each(|callee| called_generically[callee] = true);
     for id in program.functions.keys() {
         program.functions[id].linkage.generic_entry &= called_generically[id];
     }
 }
 
-/// The values whose every use puts them in memory, where numbers are doubles.
-fn only_stored(function: &Function) -> IdMap<Value, bool> {
-    let mut other_uses = function.use_counts();
-    for value in function.body() {
-        if let Op::Try(
-            Attempt::StoreField { .. } | Attempt::StoreCached { .. } | Attempt::StoreElement(Container::Array, _),
-        )
-        | Op::Set { .. }
-        | Op::StoreGlobal(_)
-        | Op::StoreSlot { .. } = function.op(value)
-        {
-            function.args(value).last().into_iter().for_each(|&stored| other_uses[stored] -= 1);
-        }
-    }
-    // What a failed check hands to its slow path does not count.
-    let slow_edges = function
-        .blocks
-        .values()
-        .flat_map(|data| data.terminator.edges())
-        .filter(|edge| function.blocks[edge.target].cold);
-    slow_edges.flat_map(|edge| &edge.args).for_each(|&passed| other_uses[passed] -= 1);
-    other_uses.values().map(|&count| count == 0).collect()
-}
-
 struct Selector<'a> {
-    only_stored: IdMap<Value, bool>,
     function: &'a mut Function,
     types: &'a FunctionTypes,
     /// For a result that is an integer or -0, the same computed as an integer, for uses that cannot tell the zeros apart.
@@ -77,9 +52,36 @@ impl Selector<'_> {
             if !types.iter().any(|arg| arg.is_never()) {
                 self.function.insts[value].op = self.select(value, &types);
             }
+            self.store_as_double(value);
             self.insts.push(value);
         }
         self.function.blocks[block].insts = std::mem::take(&mut self.insts);
+    }
+
+    /// In `list[--this.count]`, converting to an integer and back would delay the next read of the count.
+    fn store_as_double(&mut self, store: Value) {
+        let function = &mut *self.function;
+        let (Op::Try(
+            Attempt::StoreField { .. } | Attempt::StoreCached { .. } | Attempt::StoreElement(Container::Array, _),
+        )
+        | Op::Set { .. }
+        | Op::StoreGlobal(_)
+        | Op::StoreSlot { .. }) = function.op(store)
+        else {
+            return;
+        };
+        let last = function.args(store).len() - 1;
+        let stored = function.args(store)[last];
+        if let (Op::Int(arith @ Arith::Binary(BinaryOp::Add | BinaryOp::Subtract)), &[left, right]) =
+            (function.op(stored), function.args(stored))
+            && function.op(left) == Op::Try(Attempt::Int32)
+        {
+            let double =
+                function.new_inst(Op::Float(arith), &[function.args(left)[0], right], function.insts[stored].location);
+            function.insts[double].repr = Repr::Float;
+            function.insts[store].args[last] = double;
+            self.insts.push(double);
+        }
     }
 
     fn select(&mut self, value: Value, types: &[Type]) -> Op {
@@ -121,13 +123,6 @@ impl Selector<'_> {
             }
         }
         if !integral || !result.is(INTEGRAL) {
-            return Op::Float(arith);
-        }
-        // In `list[this.count++]`, converting to an integer and back would delay the next read of the count.
-        let first = self.function.args(value)[0];
-        if self.only_stored[value] && result.is(INT) && self.function.op(first) == Op::Try(Attempt::Int32) {
-            self.function.insts[value].args[0] = self.function.args(first)[0];
-            self.function.insts[value].repr = Repr::Float;
             return Op::Float(arith);
         }
         let exact = if result.is(INT) { value } else { self.function.insts.push(self.function.insts[value].clone()) };

@@ -7,7 +7,7 @@ use crate::edit::{Aliases, retain_insts, take_only};
 use crate::passes::ssa::clear_unreachable;
 
 pub fn run(program: &mut Program) {
-    program.functions.values_mut().for_each(simplify);
+    program.map_functions(|_, _, function| simplify(function));
 }
 
 pub fn simplify(function: &mut Function) {

@@ -5,7 +5,7 @@ use chad_ir::{Block, BlockData, Cfg, Function, IdMap, Local, Op, Program, Repr, 
 use crate::edit::Aliases;
 
 pub fn run(program: &mut Program) {
-    program.functions.values_mut().for_each(promote);
+    program.map_functions(|_, _, function| promote(function));
 }
 
 pub fn promote(function: &mut Function) {

@@ -1,10 +1,11 @@
 //! When to collect, and the steps of a collection.
 
-use chad_abi::cell::{Header, gc};
+use chad_abi::cell::{self, Header, gc};
 
 use super::mark::Tracer;
 use super::space::SPACE;
 use super::{roots, stack};
+use crate::Value;
 use crate::host::HostCell;
 use crate::object::shape;
 use crate::raw::{Local, Ptr};
@@ -19,6 +20,11 @@ const BYTES_PER_SURVIVOR: usize = 16;
 /// Bytes of allocation that pay for looking at one root or remembered value.
 const BYTES_PER_ROOT: usize = 48;
 const MIN_OLD_LIMIT: usize = 8 << 20;
+/// A major collection also comes once so many bytes have been allocated for each old one, if those have grown at all.
+const BYTES_PER_OLD_BYTE: usize = 128;
+const MIN_OLD_GROWTH: usize = 256 << 10;
+/// An array this long is not read again for the sake of a few new elements.
+const MIN_LONG_ARRAY: usize = 256;
 /// Under stress, a collection that looks at more values than this lets some allocations pass without one.
 const STRESS_WORK: usize = 2048;
 
@@ -37,9 +43,14 @@ struct Collector {
     /// Bytes in old cells, dead or alive, and how many make the next collection a major one.
     old: usize,
     old_limit: usize,
+    /// What the last major collection left, and what has been allocated between it and the last minor one.
+    old_after_major: usize,
+    allocated_since_major: usize,
     /// Under stress: how many minor collections come before the next major one.
     minors_left: usize,
     remembered: Vec<Ptr<Header>>,
+    /// What has been stored in long, old arrays that are not among those.
+    remembered_elements: Vec<Value>,
     /// The objects whose payloads need dropping, the old ones first.
     finalizable: Vec<Ptr<HostCell>>,
     old_finalizable: usize,
@@ -56,8 +67,11 @@ static COLLECTOR: Local<Collector> = Local::new(Collector {
     nursery: MIN_NURSERY,
     old: 0,
     old_limit: MIN_OLD_LIMIT,
+    old_after_major: 0,
+    allocated_since_major: 0,
     minors_left: 0,
     remembered: Vec::new(),
+    remembered_elements: Vec::new(),
     finalizable: Vec::new(),
     old_finalizable: 0,
     stack_cells: Vec::new(),
@@ -85,6 +99,16 @@ pub fn is_stressed() -> bool {
 pub fn remember(cell: Ptr<Header>) {
     cell.head().gc &= !gc::NEEDS_BARRIER;
     COLLECTOR.get().remembered.push(cell);
+}
+
+/// Cells never move, so it is enough to keep the value, wherever in the array it ends up.
+#[inline(never)]
+pub fn remember_element(array: Ptr<cell::Array>, stored: Value) {
+    let (elements, length) = (&mut COLLECTOR.get().remembered_elements, array.length as usize);
+    if length < MIN_LONG_ARRAY || elements.len() > length / 2 {
+        return remember(array.cast());
+    }
+    elements.push(stored);
 }
 
 pub fn add_finalizer(host: Ptr<HostCell>) {
@@ -154,7 +178,7 @@ pub fn catch_up() {
 pub fn collect_if_due() {
     let collector = COLLECTOR.get();
     if collector.allocated >= collector.budget {
-        collect(if collector.stress { collector.minors_left == 0 } else { collector.old >= collector.old_limit });
+        collect(if collector.stress { collector.minors_left == 0 } else { collector.wants_major() });
     }
 }
 
@@ -181,14 +205,13 @@ fn mark_and_sweep(major: bool, stack_words: usize) {
     let tracer = TRACER.get();
     tracer.begin(major);
     let root_work = mark_roots(tracer) + stack_words * 2;
-    let old_external = std::mem::take(&mut tracer.external);
-    tracer.drain();
+    tracer.drain_from(&COLLECTOR.get().remembered_elements);
+    COLLECTOR.get().remembered_elements.clear();
     settle_weak_references(tracer);
     atom::sweep(tracer, major);
     finalize(tracer);
 
-    let survivors = tracer.external
-        + if major { shape::sweep() + SPACE.get().sweep_all() + old_external } else { SPACE.get().sweep_young() };
+    let survivors = if major { shape::sweep() + SPACE.get().sweep_all() } else { SPACE.get().sweep_young() };
     let promoted_shapes = shape::promote();
     let collector = COLLECTOR.get();
     collector.plan(major, survivors, root_work, tracer.work + stack_words * 2);
@@ -206,6 +229,7 @@ fn mark_roots(tracer: &mut Tracer) -> usize {
     if tracer.major {
         SPACE.get().clear_marks();
         collector.remembered.clear();
+        collector.remembered_elements.clear();
     }
     for cell in collector.remembered.drain(..) {
         cell.head().gc |= gc::NEEDS_BARRIER;
@@ -260,10 +284,15 @@ fn finalize(tracer: &Tracer) {
 }
 
 impl Collector {
+    fn wants_major(&self) -> bool {
+        let has_grown = self.old >= self.old_after_major + MIN_OLD_GROWTH.max(self.old_after_major / 8);
+        self.old >= self.old_limit || has_grown && self.allocated_since_major / BYTES_PER_OLD_BYTE >= self.old
+    }
+
     fn plan(&mut self, major: bool, survivors: usize, root_work: usize, all_work: usize) {
-        self.allocated = 0;
+        self.allocated_since_major += std::mem::take(&mut self.allocated);
         if major {
-            self.old = survivors;
+            (self.old, self.old_after_major, self.allocated_since_major) = (survivors, survivors, 0);
             self.old_limit = MIN_OLD_LIMIT.max(survivors * 2);
         } else {
             self.old += survivors;

@@ -1,23 +1,30 @@
 //! Marking: what each kind of cell refers to.
 
-use chad_abi::cell::{self, Header, gc};
+use chad_abi::cell::{self, GRANULE, Header, gc};
 
 use super::chunk;
 use crate::host::HostCell;
 use crate::object::{dictionary, named, shape};
-use crate::raw::Ptr;
+use crate::raw::{Ptr, prefetch};
 use crate::state::fatal;
 use crate::{Value, kind, string, typed_array};
 
 /// Old cells carry one of these two bits of `Header::gc`. A major collection unmarks them all by changing which counts.
 pub const MARK_BITS: u8 = 4 | 8;
 const ELEMENTS_AT_ONCE: usize = 256;
+/// How many cells are on their way into the cache at once.
+const FETCHED_AHEAD: usize = 64;
 
 /// Marks what it is shown.
 pub struct Tracer {
     /// The mark bit in force, and `gc::STATIC`.
     live: u8,
     pub(super) major: bool,
+    /// A ring of the addresses of cells that have been reached but not looked at, and how many have entered and left it.
+    arriving: [usize; FETCHED_AHEAD],
+    entered: usize,
+    left: usize,
+    /// Marked, but not traced.
     pending: Vec<Ptr<Header>>,
     /// Parts of long arrays, whose elements would swell `pending` and leave the cache before their turn.
     pending_elements: Vec<&'static [Value]>,
@@ -25,7 +32,6 @@ pub struct Tracer {
     pub(super) weak: Vec<Ptr<HostCell>>,
     /// Roughly how many values have been looked at.
     pub(super) work: usize,
-    pub(super) external: usize,
 }
 
 impl Tracer {
@@ -33,16 +39,18 @@ impl Tracer {
         Self {
             live: 4 | gc::STATIC,
             major: false,
+            arriving: [0; FETCHED_AHEAD],
+            entered: 0,
+            left: 0,
             pending: Vec::new(),
             pending_elements: Vec::new(),
             weak: Vec::new(),
             work: 0,
-            external: 0,
         }
     }
 
     pub(super) fn begin(&mut self, major: bool) {
-        (self.major, self.work, self.external) = (major, 0, 0);
+        (self.major, self.work) = (major, 0);
         if major {
             self.live ^= MARK_BITS;
         }
@@ -56,6 +64,14 @@ impl Tracer {
         }
     }
 
+    /// For weak hooks: the value [is live](Self::is_live) afterwards, so that one pass follows a chain of entries.
+    pub fn visit_at_once(&mut self, value: Value) {
+        self.visit(value);
+        while self.left < self.entered {
+            self.mark_oldest();
+        }
+    }
+
     #[inline]
     pub fn visit_all(&mut self, values: &[Value]) {
         self.work += values.len();
@@ -64,11 +80,6 @@ impl Tracer {
                 self.cell(cell);
             }
         }
-    }
-
-    /// Says that the payload being traced owns so many bytes outside the heap.
-    pub fn count_external(&mut self, bytes: usize) {
-        self.external += bytes;
     }
 
     /// Whether old cells are being traced too. If not, a payload may skip what it held at the last collection.
@@ -88,12 +99,27 @@ impl Tracer {
         cell.cast::<Header>().gc & self.live != 0
     }
 
+    /// It is marked by the end of the next `drain`.
     #[inline(always)]
     pub(crate) fn cell<T>(&mut self, cell: Ptr<T>) {
+        // Most cells end within three granules, often in the next line of the cache.
+        prefetch(cell.address());
+        prefetch(cell.address() + GRANULE * 2);
+        if self.entered - self.left == FETCHED_AHEAD {
+            self.mark_oldest();
+        }
+        self.arriving[self.entered % FETCHED_AHEAD] = cell.address();
+        self.entered += 1;
+    }
+
+    #[inline(always)]
+    fn mark_oldest(&mut self) {
+        let cell = Ptr::<Header>::at(self.arriving[self.left % FETCHED_AHEAD]);
+        self.left += 1;
         if !self.is_marked(cell) {
             cell.head().gc = self.live & MARK_BITS | gc::NEEDS_BARRIER;
             chunk::set_mark(cell.address());
-            self.pending.push(cell.cast());
+            self.pending.push(cell);
         }
     }
 
@@ -109,17 +135,27 @@ impl Tracer {
         self.pending.push(cell);
     }
 
-    /// Traces all that has been marked. Returns whether there was anything.
+    /// Traces all that has been reached. Returns whether any of it was new.
     #[inline(never)]
     pub(super) fn drain(&mut self) -> bool {
-        let any = !self.pending.is_empty();
+        let mut any = false;
         loop {
             while let Some(cell) = self.pending.pop() {
+                any = true;
                 self.trace(cell);
             }
-            let Some(elements) = self.pending_elements.pop() else { return any };
-            self.visit_elements(elements);
+            match self.pending_elements.pop() {
+                Some(elements) => self.visit_elements(elements),
+                None if self.left < self.entered => self.mark_oldest(),
+                None => return any,
+            }
         }
+    }
+
+    /// The same, with more roots, which must not change meanwhile.
+    pub(super) fn drain_from(&mut self, roots: &'static [Value]) {
+        self.pending_elements.push(roots);
+        self.drain();
     }
 
     #[inline(always)]

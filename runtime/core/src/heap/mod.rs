@@ -14,7 +14,7 @@ mod trace;
 use chad_abi::cell::{GRANULE, MAX_INLINE_ALLOCATION};
 
 pub(crate) use collect::stack_top;
-pub(crate) use collect::{Pause, add_finalizer, catch_up, is_overdue, remember, start};
+pub(crate) use collect::{Pause, add_finalizer, catch_up, is_overdue, remember, remember_element, start};
 pub use collect::{add_external, collect_garbage, heap_usage};
 pub use mark::Tracer;
 pub(crate) use roots::pin;

@@ -1,6 +1,7 @@
 //! Property access on any value, as the program's own expressions do it.
 
 use super::named::Origin;
+use super::property::Slot;
 use super::refusal;
 use crate::builtin::Owner;
 use crate::{
@@ -38,12 +39,7 @@ impl Value {
         prototype.get().get_with_receiver(key, self)
     }
 
-    /// GetMethod: `None` if the property is `undefined` or `null`.
-    pub fn get_method(self, key: Key) -> JsResult<Option<Self>> {
-        self.get(key)?.as_method()
-    }
-
-    /// The check of GetMethod, on a value that has been read.
+    /// The check of GetMethod, on a value that has been read: `None` for `undefined` or `null`.
     #[inline]
     pub fn as_method(self) -> JsResult<Option<Self>> {
         if self.is_nullish() { Ok(None) } else { self.require_callable().map(Some) }
@@ -93,7 +89,13 @@ impl Value {
         if self.is_nullish() {
             return Err(refusal::nullish_read(self, key));
         }
-        self.get(key.to_key()?)
+        let key = key.to_key()?;
+        self.slot_by_name(key, Attributes::NONE).map_or_else(|| self.get(key), |slot| Ok(*slot.place))
+    }
+
+    #[inline(always)]
+    fn slot_by_name(self, key: Key, wanted: Attributes) -> Option<Slot> {
+        self.as_object().filter(|_| key.as_index().is_none())?.plain_slot(key, wanted)
     }
 
     /// `self[key] = value`.
@@ -122,7 +124,10 @@ impl Value {
         if self.is_nullish() {
             return Err(refusal::nullish_write(self, key));
         }
-        self.assign(key.to_key()?, value, strict)
+        let key = key.to_key()?;
+        let Some(slot) = self.slot_by_name(key, Attributes::WRITABLE) else { return self.assign(key, value, strict) };
+        slot.store(value);
+        Ok(())
     }
 
     /// `key in self`.

@@ -81,6 +81,18 @@ impl Object {
             .unwrap_or_else(|| self.grow_overflow(count))
     }
 
+    /// Gives a new object its first overflow cell, with just these values.
+    #[inline(always)]
+    pub(super) fn start_overflow(self, values: &[Value]) {
+        let capacity = values.len().next_multiple_of(2);
+        let slots = heap::allocate::<Slots>(size_of::<Slots>() + capacity * 8);
+        slots.write(Slots { header: header(kind::SLOTS, 0, capacity as u32), indexed: None });
+        let (used, spare) = slots.trailing_mut::<Value>(capacity).split_at_mut(values.len());
+        used.copy_from_slice(values);
+        spare.fill(Value::UNDEFINED);
+        self.set_overflow(slots);
+    }
+
     #[inline(never)]
     fn grow_overflow(self, count: usize) -> Ptr<Slots> {
         let capacity = (count + count / 2 + 2).next_multiple_of(2);

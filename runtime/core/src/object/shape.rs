@@ -21,6 +21,8 @@ pub const LAZY_FUNCTION: u8 = 8;
 /// What a shape costs, with its entry among the transitions.
 const FOOTPRINT: usize = 128;
 const LOOKUP_ENTRIES: usize = 1024;
+/// A shape that is searched so often gets its list of fields, which is quicker to read than its chain of ancestors.
+const SEARCHES_BEFORE_LISTING: u8 = 8;
 
 #[derive(Clone, Copy)]
 pub struct Field {
@@ -39,6 +41,7 @@ pub struct Shape {
     pub inline_capacity: u8,
     pub flags: u8,
     marked: bool,
+    searches: u8,
     /// How many transitions leave from here, and the last one taken.
     pub children: u32,
     last_child: u32,
@@ -101,6 +104,7 @@ impl Shape {
             inline_capacity,
             flags,
             marked,
+            searches: 0,
             children,
             last_child,
             assignable_in: 0,
@@ -253,6 +257,17 @@ pub fn find(id: u32, key: Key) -> Option<(usize, Attributes)> {
 fn search(id: u32, key: Key) -> Lookup {
     let mut found = Lookup { key: key.bits(), shape: id, ..NO_LOOKUP };
     let mut next = existing(id);
+    if let Some(shape) = next {
+        shape.edit().searches = shape.searches.saturating_add(1);
+        if shape.searches > SEARCHES_BEFORE_LISTING {
+            let listed = fields(id).iter().zip(1..).find(|(field, _)| field.key == key);
+            return listed.map_or(found, |(field, position)| Lookup {
+                position,
+                attributes: field.attributes,
+                ..found
+            });
+        }
+    }
     while let Some(shape) = next {
         if shape.key == key {
             (found.position, found.attributes) = (shape.count, shape.attributes);

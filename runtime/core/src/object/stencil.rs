@@ -29,8 +29,7 @@ impl<const N: usize> Stencil<N> {
         if object.shape_id() != before {
             return self.apply_first(object, values);
         }
-        let slots = object.reserve_overflow(N);
-        slots.trailing_mut::<Value>(N).copy_from_slice(&values);
+        object.start_overflow(&values);
         object.0.head().shape = after;
     }
 

@@ -57,6 +57,9 @@ impl Expander<'_> {
     pub(super) fn store_element(&mut self, site: &mut Site) {
         let Some((containers, index)) = self.indexed(site, true) else { return };
         let args = site.args();
+        if containers == [Container::Array] && self.is_own {
+            return store_or_append(site, [args[0], index, args[2]]);
+        }
         try_each(site, &containers, |site, container, failed| {
             let must_be_number = container != Container::Array && !self.type_of(site, args[2]).is(NUMBER);
             let value = if must_be_number { site.attempt(Attempt::Number, &args[2..]) } else { args[2] };
@@ -150,4 +153,19 @@ fn try_each(site: &mut Site, containers: &[Container], access: impl Fn(&mut Site
         site.finish(result);
         site.block = next;
     }
+}
+
+/// Appending is out of line, since a loop that may change a length must read it each time round.
+fn store_or_append(site: &mut Site, [array, index, value]: [Value; 3]) {
+    let (beyond, slow) = (site.cold_block(), site.slow());
+    let done =
+        site.attempt_or(Attempt::StoreElement(Container::Array, Barrier::Needed), &[array, index, value], beyond);
+    site.finish(done);
+    site.block = beyond;
+    let length = site.attempt(Attempt::Length(Container::Array), &[array]);
+    let is_next = site.emit(Op::CompareFloat(CompareOp::StrictEqual), &[index, length]);
+    site.require(is_next, slow);
+    site.attempt(Attempt::Push(Barrier::Needed), &[array, value]);
+    let undefined = site.constant(Constant::Undefined);
+    site.finish(undefined);
 }

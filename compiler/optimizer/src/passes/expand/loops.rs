@@ -1,13 +1,14 @@
-//! Versions loops, and the starts of functions.
+//! Gives loops, and whole functions, a copy that has the fast paths alone.
 //!
-//! The fast paths of a loop are copied twice: once for the first iteration, and once as a loop for the rest. A check
-//! that fails in either copy jumps to its slow path in the original, which finishes that iteration and comes back to
-//! the first copy. Nothing rejoins a copy midway, so its values keep their narrow types, no call clobbers what it has
-//! loaded, and whatever the first iteration has checked needs no check in the loop.
+//! A check that fails in the copy jumps to its slow path in the original, which runs on to the top of a loop and goes
+//! back through a gate there. Nothing rejoins a copy midway, so its values keep their narrow types and no call clobbers
+//! what it has loaded.
 //!
-//! A loop that calls has little to gain from a first iteration, and gets one copy. So does the code before any loop.
+//! An inner loop that calls nothing is copied once more. The first copy is then its first iteration, and whatever that
+//! has checked needs no check in the rest.
 
-use chad_ir::{Attempt, Block, Cfg, Container, Function, IdMap, Loop, Op, Value};
+use chad_ir::{Attempt, Block, Cfg, Constant, Container, Edge, Function, IdMap, Loop, Op, Terminator, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::edit::{Copier, demote, split_block};
 use crate::passes::ssa::promote;
@@ -18,7 +19,7 @@ const LARGEST_LOOP: usize = 300;
 const MOST_BRANCHING: usize = 32;
 const FEWEST_SUMS: usize = 4;
 
-/// The loops that are worth it: small ones that can go round without a call or an inner loop. Where there is much
+/// The loops that are worth two copies: small ones that can go round without a call or an inner loop. Where there is much
 /// code, only those among them that compute, since copies are slow to build.
 pub fn choose(function: &Function, cfg: &Cfg, is_lavish: bool) -> Vec<Loop> {
     let mut loops = cfg.loops();
@@ -38,10 +39,14 @@ pub fn choose(function: &Function, cfg: &Cfg, is_lavish: bool) -> Vec<Loop> {
             })
         };
         let size = |blocks: Vec<Block>| blocks.iter().map(|&block| function.blocks[block].insts.len()).sum::<usize>();
-        let fast = fast_blocks(function, cfg, found, |_| false);
+        let fast = fast_blocks(function, found, |block| is_inner_header(cfg, found, block));
         (is_lavish || computes(function, &fast))
             && size(fast) <= LARGEST_LOOP
-            && goes_round(function, found, &fast_blocks(function, cfg, found, calls))
+            && goes_round(
+                function,
+                found,
+                &fast_blocks(function, found, |block| is_inner_header(cfg, found, block) || calls(block)),
+            )
     });
     loops
 }
@@ -55,48 +60,85 @@ fn computes(function: &Function, blocks: &[Block]) -> bool {
         && (ops().any(indexes) || ops().filter(|op| matches!(op, Op::Binary(_) | Op::Float(_))).count() >= FEWEST_SUMS)
 }
 
-/// The blocks that start copies.
+/// What to copy. Loops go by their headers.
 pub struct Versions {
-    /// The headers of the loops that get two.
+    pub copied: Vec<Block>,
+    /// Those of them that get a second copy.
     pub peeled: Vec<Block>,
-    /// Whether all other loops and the start of the function get one.
+    /// Whether the code outside loops gets one too.
     pub throughout: bool,
 }
 
-pub fn version(function: &mut Function, Versions { peeled, throughout }: &Versions) {
-    let throughout = *throughout && function.blocks.values().any(|data| data.cold);
-    let start = throughout.then(|| split_block(function, function.entry(), 0));
-    let with_slow_paths = |function: &Function| {
-        let mut loops = Cfg::new(function).loops();
-        loops.retain(|found| {
-            (throughout || peeled.contains(&found.header))
-                && found.blocks.iter().any(|&block| function.blocks[block].cold)
-        });
-        loops
-    };
-    let mut is_copied = IdMap::filled(function.blocks.len(), false);
-    with_slow_paths(function).iter().flat_map(|found| &found.blocks).for_each(|&block| is_copied[block] = true);
+/// Returns the gates, which are shut: each branches on `false` to the top of a loop in the copy, or in the original.
+pub fn version(function: &mut Function, Versions { copied, peeled, throughout }: &Versions) -> Vec<Block> {
+    if !*throughout && copied.is_empty() || !function.blocks.values().any(|data| data.cold) {
+        return Vec::new();
+    }
     let entry = function.entry();
-    demote(function, |_, home| is_copied[home] || throughout && home != entry);
+    let start = throughout.then(|| split_block(function, entry, 0));
+    let copied_loops = |cfg: &Cfg| cfg.loops().into_iter().filter(|found| copied.contains(&found.header)).collect();
+    let (mut is_in_loop, loops): (_, Vec<Loop>) =
+        (IdMap::filled(function.blocks.len(), false), copied_loops(&Cfg::new(function)));
+    loops.iter().flat_map(|found| &found.blocks).for_each(|&block| is_in_loop[block] = true);
+    demote(function, |_, home| is_in_loop[home] || *throughout && home != entry);
+
     let cfg = Cfg::new(function);
+    let loops: Vec<Loop> = copied_loops(&cfg);
     let whole = start.map(|header| Loop { header, blocks: cfg.order[1..].to_vec() });
-    // Outer loops first, so that the copies of an inner one already lead back to theirs.
-    for found in whole.into_iter().chain(with_slow_paths(function)) {
-        let suspends = |block: Block| {
-            let is_stop = |&value: &Value| matches!(function.op(value), Op::StartCoroutine(_) | Op::Suspend(_));
-            function.blocks[block].insts.iter().any(is_stop)
-        };
-        let mut fast = fast_blocks(function, &cfg, &found, suspends);
-        fast.extend(landings_outside(function, &fast));
-        if peeled.contains(&found.header) && goes_round(function, &found, &fast) {
-            copy_twice(function, found.header, &fast);
-        } else if throughout && !fast.is_empty() {
-            let originals = function.blocks.keys();
-            let copy = Copier::new(function, &fast).add_to(function);
-            redirect(function, originals, found.header, copy[&found.header]);
+    let (mut blocks, mut outermost) = (Vec::new(), Vec::new());
+    let mut is_copied = IdMap::filled(function.blocks.len(), false);
+    for found in whole.iter().chain(&loops) {
+        if !is_copied[found.header] && found.blocks.iter().any(|&block| function.blocks[block].cold) {
+            let is_other_loop = |block: Block| cfg.is_header(block) && !copied.contains(&block);
+            let fast = copyable_blocks(function, found, is_other_loop);
+            blocks.extend(fast.into_iter().filter(|&block| !std::mem::replace(&mut is_copied[block], true)));
+            outermost.push(found.header);
         }
     }
+    let originals: Vec<Block> = function.blocks.keys().collect();
+    let copy = Copier::new(function, &blocks).add_to(function);
+
+    for found in loops.iter().filter(|found| is_copied[found.header] && peeled.contains(&found.header)) {
+        peel(function, &cfg, found, &copy);
+    }
+
+    let mut gates = Vec::new();
+    for found in whole.iter().chain(&loops).filter(|found| is_copied[found.header]) {
+        let header = found.header;
+        if outermost.contains(&header) {
+            let outside = cfg.predecessors[header].iter().copied().filter(|&from| !cfg.dominates(header, from));
+            redirect(function, outside, header, copy[&header]);
+        }
+        let gate = new_gate(function, header, copy[&header]);
+        redirect(function, originals.iter().copied(), header, gate);
+        gates.push(gate);
+    }
     promote(function);
+    gates.retain(|&gate| function.blocks[gate].terminator != Terminator::Unreachable);
+    gates
+}
+
+fn new_gate(function: &mut Function, original: Block, copy: Block) -> Block {
+    let (gate, shut) = (function.new_block(), function.constant(Constant::Boolean(false)));
+    let args: Vec<Value> = (0..function.blocks[original].params.len()).map(|_| function.add_param(gate)).collect();
+    let edges = [copy, original].map(|target| Edge { target, args: args.as_slice().into() });
+    function.blocks[gate].terminator = Terminator::Branch(shut, edges);
+    gate
+}
+
+fn peel(function: &mut Function, cfg: &Cfg, found: &Loop, copy: &FxHashMap<Block, Block>) {
+    let fast = copyable_blocks(function, found, |block| is_inner_header(cfg, found, block));
+    let (first, header): (Vec<Block>, _) = (fast.iter().map(|block| copy[block]).collect(), copy[&found.header]);
+    let rest = Copier::new(function, &first).add_to(function);
+    redirect(function, first.into_iter(), header, rest[&header]);
+}
+
+fn copyable_blocks(function: &Function, found: &Loop, is_excluded: impl Fn(Block) -> bool) -> Vec<Block> {
+    let is_stop = |&value: &Value| matches!(function.op(value), Op::StartCoroutine(_) | Op::Suspend(_));
+    let mut fast =
+        fast_blocks(function, found, |block| is_excluded(block) || function.blocks[block].insts.iter().any(is_stop));
+    fast.extend(landings_outside(function, &fast));
+    fast
 }
 
 /// The blocks where `demote` stores checked values. They must be copied too, even where success leaves the loop.
@@ -107,14 +149,6 @@ fn landings_outside(function: &Function, blocks: &[Block]) -> Vec<Block> {
         (stores_it && !blocks.contains(&ok)).then_some(ok)
     };
     blocks.iter().filter_map(landing).collect()
-}
-
-fn copy_twice(function: &mut Function, header: Block, fast: &[Block]) {
-    let copier = Copier::new(function, fast);
-    let originals = function.blocks.keys();
-    let (first, rest) = (copier.add_to(function), copier.add_to(function));
-    redirect(function, first.values().copied(), first[&header], rest[&header]);
-    redirect(function, originals, header, first[&header]);
 }
 
 fn redirect(function: &mut Function, blocks: impl Iterator<Item = Block>, from: Block, to: Block) {
@@ -128,18 +162,21 @@ fn redirect(function: &mut Function, blocks: impl Iterator<Item = Block>, from: 
     }
 }
 
-/// The blocks that the header leads to without passing an inner loop, or a cold or an excluded block.
-fn fast_blocks(function: &Function, cfg: &Cfg, found: &Loop, is_excluded: impl Fn(Block) -> bool) -> Vec<Block> {
-    let mut reached = vec![found.header];
+/// The blocks that the header leads to without passing a cold or an excluded one.
+fn fast_blocks(function: &Function, found: &Loop, is_excluded: impl Fn(Block) -> bool) -> Vec<Block> {
+    let mut reached = FxHashSet::from_iter([found.header]);
     let mut fast = Vec::new();
     for &block in &found.blocks {
-        let is_inner_loop = block != found.header && cfg.is_header(block);
-        if reached.contains(&block) && !function.blocks[block].cold && !is_inner_loop && !is_excluded(block) {
+        if reached.contains(&block) && !function.blocks[block].cold && !is_excluded(block) {
             fast.push(block);
             reached.extend(function.blocks[block].terminator.edges().iter().map(|edge| edge.target));
         }
     }
     fast
+}
+
+fn is_inner_header(cfg: &Cfg, found: &Loop, block: Block) -> bool {
+    block != found.header && cfg.is_header(block)
 }
 
 fn goes_round(function: &Function, found: &Loop, blocks: &[Block]) -> bool {

@@ -1,13 +1,17 @@
-//! Puts a fast path in front of each generic operation in hot code, and gives inner loops a copy with those alone.
+//! Puts a fast path in front of each generic operation in hot code, and gives hot code a copy with those alone.
 
+mod counters;
 mod elements;
+mod gates;
 mod loops;
 mod numbers;
 mod properties;
 
 use chad_abi::cell::Element;
 use chad_abi::helpers::Helper;
-use chad_ir::{Attempt, Block, FuncId, Function, Hint, IdMap, Key, LayoutId, LayoutSetId, Op, Program, Strings, Value};
+use chad_ir::{
+    Attempt, Block, FuncId, Function, Hint, IdMap, Key, LayoutId, LayoutSetId, Loop, Op, Program, Strings, Value,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::loops::Versions;
@@ -24,7 +28,7 @@ use crate::passes::simplify::simplify;
 const SMALL_PROGRAM: usize = 6_000;
 /// In instructions, fast paths included: the largest function of a package that gets it.
 const LARGEST_TIGHT: usize = 600;
-/// In instructions: the largest function there that gets a copy of all its fast paths.
+/// In instructions: the largest function or loop there that gets a copy of all its fast paths.
 const LARGEST_COPIED: usize = 1_000;
 
 pub fn run(program: &mut Program, summaries: &Summaries) {
@@ -40,7 +44,16 @@ pub fn run(program: &mut Program, summaries: &Summaries) {
         let function = &mut program.functions[id];
         let loop_depths = types.cfg.loop_depths();
         let blocks = hot_blocks(function, &types.cfg, &loop_depths);
-        let versioned = loops::choose(function, &types.cfg, is_own && is_small_program);
+        let is_lavish = is_own && is_small_program;
+        let peeled: Vec<Block> =
+            loops::choose(function, &types.cfg, is_lavish).iter().map(|found| found.header).collect();
+        let fits = |blocks: &[Block]| {
+            blocks.iter().map(|&block| function.blocks[block].insts.len()).sum::<usize>() <= LARGEST_COPIED
+        };
+        let mut copied = types.cfg.loops();
+        copied.retain(|found| peeled.contains(&found.header) || is_lavish && fits(&found.blocks));
+        let throughout = is_lavish && !function.runs_once && fits(&types.cfg.order);
+        let whole = throughout.then(|| Loop { header: function.entry(), blocks: types.cfg.order.clone() });
         let mut expander = Expander {
             strings: &program.strings,
             layouts: &layouts,
@@ -52,7 +65,7 @@ pub fn run(program: &mut Program, summaries: &Summaries) {
             types: &types,
             hints: &hints,
             loop_depths: &loop_depths,
-            integers: numbers::likely_integers(function, &types, &versioned),
+            integers: numbers::likely_integers(function, &types, whole.as_ref(), &copied),
             operands: numbers::likely_numbers(function, &hints),
             keys_read: properties::keys_read(function),
             callees: function
@@ -62,16 +75,19 @@ pub fn run(program: &mut Program, summaries: &Summaries) {
                 .collect(),
             unfinished: if function.kind.is_constructor() { this_values(function) } else { FxHashSet::default() },
         };
-        let throughout = is_own && is_small_program && !function.runs_once && function.size() <= LARGEST_COPIED;
-        let accumulators = numbers::accumulators(function, &types, &versioned);
+        let accumulators =
+            numbers::accumulators(function, &types, copied.iter().filter(|found| peeled.contains(&found.header)));
+        let loaded = counters::loaded(function, &types, &copied, &expander.integers);
         rewrite(function, &blocks, |site| expander.expand(site));
+        counters::check(function, &loaded);
         numbers::check_accumulators(function, &accumulators);
-        loops::version(
-            function,
-            &Versions { peeled: versioned.iter().map(|found| found.header).collect(), throughout },
-        );
+        let versions = Versions { copied: copied.iter().map(|found| found.header).collect(), peeled, throughout };
+        let shut = loops::version(function, &versions);
+        gates::open(program, summaries, id, &shut);
+        let function = &mut program.functions[id];
         simplify(function);
-        let repeats = !versioned.is_empty() || function.body().any(|value| function.op(value) == Op::CallDirect(id));
+        let repeats =
+            !versions.peeled.is_empty() || function.body().any(|value| function.op(value) == Op::CallDirect(id));
         function.linkage.tight =
             if is_own { is_small_program || repeats } else { repeats && function.size() <= LARGEST_TIGHT };
     }

@@ -101,13 +101,19 @@ pub fn likely_numbers(function: &Function, hints: &IdMap<Value, Option<Hint>>) -
     function.body().flat_map(operands).collect()
 }
 
-/// In the loops that get a fast copy: the arithmetic that makes indices, and the comparisons of counters with bounds.
-/// Each comes with the check for its operands.
-pub fn likely_integers(function: &Function, types: &FunctionTypes, loops: &[Loop]) -> FxHashMap<Value, Attempt> {
+/// In the code that gets a fast copy: the arithmetic that makes indices, and the comparisons of loops' counters with
+/// bounds. Each comes with the check for its operands.
+pub fn likely_integers(
+    function: &Function,
+    types: &FunctionTypes,
+    whole: Option<&Loop>,
+    loops: &[Loop],
+) -> FxHashMap<Value, Attempt> {
     let homes = homes(function);
     let mut chosen = FxHashMap::default();
-    for found in loops {
-        let is_inside = |value: Value| homes[value].is_some_and(|home| found.blocks.contains(&home));
+    for found in whole.into_iter().chain(loops) {
+        let blocks: FxHashSet<Block> = found.blocks.iter().copied().collect();
+        let is_inside = |value: Value| homes[value].is_some_and(|home| blocks.contains(&home));
         let insts = || found.blocks.iter().flat_map(|&block| function.blocks[block].insts.iter().copied());
         let index_of = |value: Value| match function.op(value) {
             Op::GetKeyed | Op::SetKeyed { .. } => Some(function.args(value)[1]),
@@ -142,6 +148,9 @@ pub fn likely_integers(function: &Function, types: &FunctionTypes, loops: &[Loop
                 }
             }
         }
+        if found.header == function.entry() {
+            continue;
+        }
         let is_counter = |value: Value| is_inside(value) && (indices.contains(&value) || types.of(value).is(INT));
         // A bound that was just computed in floating point, such as `n / 2` or a square root, may well be a fraction.
         let is_bound = |value: Value| {
@@ -173,7 +182,11 @@ pub fn check_accumulators(function: &mut Function, accumulators: &[(Block, Value
 }
 
 /// The parameters of these loops that start as a constant number and are only ever added to or the like.
-pub fn accumulators(function: &Function, types: &FunctionTypes, loops: &[Loop]) -> Vec<(Block, Value)> {
+pub fn accumulators<'l>(
+    function: &Function,
+    types: &FunctionTypes,
+    loops: impl Iterator<Item = &'l Loop>,
+) -> Vec<(Block, Value)> {
     let homes = homes(function);
     let is_accumulator = |param: Value| {
         let (mut pending, mut seen, mut has_start) = (vec![param], FxHashSet::default(), false);
@@ -194,6 +207,6 @@ pub fn accumulators(function: &Function, types: &FunctionTypes, loops: &[Loop]) 
         has_start
     };
     let params =
-        loops.iter().flat_map(|found| function.blocks[found.header].params.iter().map(|&param| (found.header, param)));
+        loops.flat_map(|found| function.blocks[found.header].params.iter().map(|&param| (found.header, param)));
     params.filter(|&(_, param)| !types.of(param).is(NUMBER) && is_accumulator(param)).collect()
 }

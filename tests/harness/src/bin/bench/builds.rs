@@ -10,7 +10,8 @@ use std::process::Command;
 const START_UP_RUNS: usize = 500;
 const BUILD_RUNS: usize = 9;
 const FEW_MODULES: usize = 100;
-const FEW_RECORDS: usize = 500_000;
+/// Several, since where the major collections fall moves any one ratio.
+const FEW_RECORDS: [usize; 3] = [100_000, 200_000, 500_000];
 
 /// The median wall time of each, in milliseconds. They take turns.
 fn race(mut commands: [Command; 2], runs: usize) -> Result<[f64; 2]> {
@@ -71,12 +72,15 @@ pub fn scaling(scratch: &Path, runs: u32) -> Result<()> {
     };
     report("Building ten times the source", race([build(FEW_MODULES * 10)?, build(FEW_MODULES)?], 1)?, "the smaller");
     measure::run(&mut chad_build(&checkout().join("tests/bench/support/live-heap.ts"), &executable, &[]), None)?;
-    let heaps = [FEW_RECORDS * 10, FEW_RECORDS].map(|count| {
-        let mut command = Command::new(&executable);
-        command.arg(count.to_string());
-        command
-    });
-    report("Running with ten times the live heap", race(heaps, runs as usize)?, "the smaller");
+    for few in FEW_RECORDS {
+        let heaps = [few * 10, few].map(|count| {
+            let mut command = Command::new(&executable);
+            command.arg(count.to_string());
+            command
+        });
+        let title = format!("Running with ten times a live heap of {},000 records", few / 1000);
+        report(&title, race(heaps, runs as usize)?, "the smaller");
+    }
     Ok(())
 }
 
