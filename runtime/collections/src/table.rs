@@ -59,7 +59,10 @@ fn nearby_hash(word: u64) -> u32 {
 
 #[inline(never)]
 fn have_equal_content(left: Value, right: Value) -> bool {
-    left.strict_equals(right)
+    match (left.as_string(), right.as_string()) {
+        (Some(left), Some(right)) => left.units() == right.units(),
+        _ => left.strict_equals(right),
+    }
 }
 
 #[inline(always)]

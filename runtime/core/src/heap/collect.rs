@@ -48,6 +48,8 @@ struct Collector {
     allocated_since_major: usize,
     /// Under stress: how many minor collections come before the next major one.
     minors_left: usize,
+    /// Even the largest nursery mostly survives, so a minor collection would only mark what the next major one must.
+    skips_minors: bool,
     remembered: Vec<Ptr<Header>>,
     /// What has been stored in long, old arrays that are not among those.
     remembered_elements: Vec<Value>,
@@ -70,6 +72,7 @@ static COLLECTOR: Local<Collector> = Local::new(Collector {
     old_after_major: 0,
     allocated_since_major: 0,
     minors_left: 0,
+    skips_minors: false,
     remembered: Vec::new(),
     remembered_elements: Vec::new(),
     finalizable: Vec::new(),
@@ -211,6 +214,8 @@ fn mark_and_sweep(major: bool, stack_words: usize) {
     atom::sweep(tracer, major);
     finalize(tracer);
 
+    let lasting = if major { SPACE.get().small_young_survivors() } else { 0 };
+    COLLECTOR.get().skips_minors = lasting >= (MAX_NURSERY / 4 * 3).max(COLLECTOR.get().allocated / 2);
     let survivors = if major { shape::sweep() + SPACE.get().sweep_all() } else { SPACE.get().sweep_young() };
     let promoted_shapes = shape::promote();
     let collector = COLLECTOR.get();
@@ -219,7 +224,9 @@ fn mark_and_sweep(major: bool, stack_words: usize) {
     collector.pauses -= 1;
     if major {
         // The old cells may pass their limit by a whole nursery before the next major collection.
-        SPACE.get().release_beyond(collector.budget * 2 + collector.old_limit.saturating_sub(collector.old));
+        SPACE
+            .get()
+            .release_beyond(collector.budget.min(MAX_NURSERY) * 2 + collector.old_limit.saturating_sub(collector.old));
     }
 }
 
@@ -286,7 +293,9 @@ fn finalize(tracer: &Tracer) {
 impl Collector {
     fn wants_major(&self) -> bool {
         let has_grown = self.old >= self.old_after_major + MIN_OLD_GROWTH.max(self.old_after_major / 8);
-        self.old >= self.old_limit || has_grown && self.allocated_since_major / BYTES_PER_OLD_BYTE >= self.old
+        self.skips_minors
+            || self.old >= self.old_limit
+            || has_grown && self.allocated_since_major / BYTES_PER_OLD_BYTE >= self.old
     }
 
     fn plan(&mut self, major: bool, survivors: usize, root_work: usize, all_work: usize) {
@@ -302,7 +311,9 @@ impl Collector {
         if self.stress {
             self.minors_left = if major { 16 + all_work / 128 } else { self.minors_left - 1 };
             self.budget = if major { 0 } else { all_work / STRESS_WORK * 256 };
-        } else if !major {
+        } else if major {
+            self.budget = if self.skips_minors { self.old_limit - self.old } else { self.budget.min(MAX_NURSERY) };
+        } else {
             // Survivors account for at most one value in each eight bytes. The rest was spent on old cells.
             let repeated = root_work.max(all_work.saturating_sub(survivors / 8));
             self.budget = self.nursery.max((repeated * BYTES_PER_ROOT).min((self.old / 2).max(MAX_NURSERY)));

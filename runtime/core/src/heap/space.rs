@@ -282,6 +282,12 @@ impl Space {
         promoted
     }
 
+    /// Before the sweep of a major collection: about how many bytes of small cells have survived their first.
+    pub fn small_young_survivors(&self) -> usize {
+        let small = self.young.iter().filter(|(block, _)| block.record().reciprocal != 0);
+        small.map(|(block, old)| block.marked_count().saturating_sub(*old) * block.record().cell_size as usize).sum()
+    }
+
     /// After a major collection. Returns the bytes that live.
     pub fn sweep_all(&mut self) -> usize {
         self.recyclable.iter_mut().chain(&mut self.fragmented).for_each(Vec::clear);

@@ -96,8 +96,13 @@ impl PartialEq for Units<'_> {
 /// Compares slices of one length. The C library's `memcmp` is slow on some targets, and a call on all.
 #[inline]
 fn same_bytes(left: &[u8], right: &[u8]) -> bool {
+    if left.len() < 4 {
+        let middle = left.len() / 2;
+        return (left.first(), left.get(middle), left.last()) == (right.first(), right.get(middle), right.last());
+    }
     if left.len() < 8 {
-        return left.iter().zip(right).all(|(left, right)| left == right);
+        return left.first_chunk::<4>() == right.first_chunk::<4>()
+            && left.last_chunk::<4>() == right.last_chunk::<4>();
     }
     left.last_chunk::<8>() == right.last_chunk::<8>()
         && left.as_chunks::<8>().0.iter().zip(right.as_chunks::<8>().0).all(|(left, right)| left == right)
