@@ -32,6 +32,8 @@ static PROGRAM: Shared = Shared(Program {
     trace: null(),
     trace_length: 0,
     entry_is_commonjs: 0,
+    matchers: std::ptr::null(),
+    matcher_count: 0,
 });
 
 macro_rules! empty_tables {
