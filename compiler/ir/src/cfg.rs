@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::function::Function;
+use crate::function::{Function, Terminator};
 use crate::ids::{Block, IdMap};
 
 const UNREACHED: u32 = u32::MAX;
@@ -28,10 +28,23 @@ pub struct Loop {
 }
 
 impl Cfg {
+    /// First edges come first in the order, which keeps fast paths and loop bodies together.
     pub fn new(function: &Function) -> Self {
+        Self::in_order(function, reverse_postorder(function, |_| false))
+    }
+
+    /// Where slow paths lead into the middle of a loop, its headers are still those that its fast paths go back to.
+    pub fn by_fast_paths(function: &Function) -> Self {
+        let is_check = |terminator: &Terminator| match terminator {
+            Terminator::Branch(_, [_, otherwise]) => function.blocks[otherwise.target].cold,
+            _ => true,
+        };
+        Self::in_order(function, reverse_postorder(function, is_check))
+    }
+
+    fn in_order(function: &Function, order: Vec<Block>) -> Self {
         let count = function.blocks.len();
         let empty_lists = || (0..count).map(|_| SmallVec::new()).collect::<IdMap<Block, _>>();
-        let order = reverse_postorder(function);
         let mut position = IdMap::filled(count, UNREACHED);
         let mut predecessors = empty_lists();
         for (index, &block) in order.iter().enumerate() {
@@ -155,11 +168,15 @@ impl Cfg {
     }
 }
 
-/// First edges come first, which keeps fast paths and loop bodies together.
-fn reverse_postorder(function: &Function) -> Vec<Block> {
+/// The walk follows a block's edges from the last, unless its terminator `goes_forwards`.
+fn reverse_postorder(function: &Function, goes_forwards: impl Fn(&Terminator) -> bool) -> Vec<Block> {
     let mut seen = IdMap::filled(function.blocks.len(), false);
     let mut order = Vec::new();
-    let successors = |block: Block| function.blocks[block].terminator.edges().iter().rev();
+    let successors = |block: Block| {
+        let terminator = &function.blocks[block].terminator;
+        let (edges, forwards) = (terminator.edges(), goes_forwards(terminator));
+        (0..edges.len()).map(move |index| &edges[if forwards { index } else { edges.len() - 1 - index }])
+    };
     let mut stack = vec![(function.entry(), successors(function.entry()))];
     seen[function.entry()] = true;
     while let Some((block, edges)) = stack.last_mut() {

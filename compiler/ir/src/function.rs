@@ -30,6 +30,8 @@ pub struct Inst {
     pub location: Location,
     /// Small code matters more here than the nanosecond that a call to the runtime costs.
     pub compact: bool,
+    /// It is a parameter that only joins the copies of one value, so going round a loop adds nothing to it.
+    pub joins_copies: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -200,7 +202,14 @@ impl Function {
 
     /// An instruction that is in no block yet.
     pub fn new_inst(&mut self, op: Op, args: &[Value], location: Location) -> Value {
-        self.insts.push(Inst { op, args: Args::from_slice(args), repr: Repr::Boxed, location, compact: false })
+        self.insts.push(Inst {
+            op,
+            args: Args::from_slice(args),
+            repr: Repr::Boxed,
+            location,
+            compact: false,
+            joins_copies: false,
+        })
     }
 
     pub fn append(&mut self, block: Block, op: Op, args: &[Value], location: Location) -> Value {

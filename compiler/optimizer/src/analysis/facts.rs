@@ -13,6 +13,8 @@ pub enum Fact {
     Tested(Test, bool),
     Truthy(bool),
     Kinds(u16),
+    /// It is a number, and any integer among them has 32 bits. Its representation stays, so it keeps its other kinds.
+    PassedInt32,
     /// The outcome of comparing the value, on the left, with another.
     Compared(CompareOp, Value, bool),
 }
@@ -23,6 +25,7 @@ impl Fact {
             Self::Tested(test, outcome) => known.tested(test, outcome),
             Self::Truthy(truthy) => known.with_truth(truthy),
             Self::Kinds(kinds) => known.only(kinds),
+            Self::PassedInt32 => known.only(NUMBER).bounded(Type::INT32.low, Type::INT32.high),
             Self::Compared(compare, other, outcome) => narrow_by_comparison(known, compare, type_of(other), outcome),
         }
     }
@@ -61,7 +64,8 @@ pub fn of_edge(function: &Function, block: Block, edge: usize) -> [Option<(Value
     let fact = match function.op(subject) {
         Op::Test(test) => Fact::Tested(test, first),
         Op::ToBoolean => Fact::Truthy(first),
-        Op::Try(Attempt::Number | Attempt::Int32 | Attempt::Int48) => Fact::Kinds(NUMBER),
+        Op::Try(Attempt::Number | Attempt::Int48) => Fact::Kinds(NUMBER),
+        Op::Try(Attempt::Int32) => Fact::PassedInt32,
         Op::Try(Attempt::String) => Fact::Kinds(STRING),
         Op::Compare(compare) | Op::CompareFloat(compare) | Op::CompareInt(compare) if is_branch => {
             let mirrored = Fact::Compared(mirror(compare), args[0], first);

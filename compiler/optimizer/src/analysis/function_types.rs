@@ -10,6 +10,8 @@ use super::types::{Growing, Type};
 
 /// How often a loop's parameter may grow before its bounds are rounded.
 const EXACT_GROWTHS: u8 = 2;
+/// The same, for one that only follows a value from elsewhere, whose own bounds are soon rounded.
+const EXACT_FOLLOWINGS: u8 = 24;
 
 pub struct FunctionTypes {
     pub cfg: Cfg,
@@ -26,7 +28,7 @@ impl FunctionTypes {
 
     /// For a function that has been taken out of the program.
     pub fn of_function(program: &Program, summaries: &Summaries, id: FuncId, function: &Function) -> Self {
-        let cfg = Cfg::new(function);
+        let cfg = Cfg::by_fast_paths(function);
         let unsolved =
             Self { facts: facts::collect(function, &cfg), cfg, types: IdMap::default(), taken: IdMap::default() };
         unsolved.solved(program, summaries, id, function)
@@ -134,7 +136,8 @@ impl FunctionTypes {
         self.taken[block].get_or_insert_default()[index] = true;
         for (&param, &arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
             let passed = self.along(function, arg, block, index);
-            changed |= self.types[param].absorb(passed, if leads_back { EXACT_GROWTHS } else { u8::MAX });
+            let exact = if function.insts[param].joins_copies { EXACT_FOLLOWINGS } else { EXACT_GROWTHS };
+            changed |= self.types[param].absorb(passed, if leads_back { exact } else { u8::MAX });
         }
         changed && leads_back
     }

@@ -113,7 +113,9 @@ pub fn version(function: &mut Function, Versions { copied, peeled, throughout }:
         redirect(function, originals.iter().copied(), header, gate);
         gates.push(gate);
     }
+    let before = function.insts.len();
     promote(function);
+    function.insts.values_mut().skip(before).for_each(|param| param.joins_copies = true);
     gates.retain(|&gate| function.blocks[gate].terminator != Terminator::Unreachable);
     gates
 }
