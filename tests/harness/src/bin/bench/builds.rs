@@ -9,6 +9,7 @@ use std::process::Command;
 
 const START_UP_RUNS: usize = 500;
 const BUILD_RUNS: usize = 9;
+const HEAP_RUNS: usize = 11;
 const FEW_MODULES: usize = 100;
 /// Several, since where the major collections fall moves any one ratio.
 const FEW_RECORDS: [usize; 3] = [100_000, 200_000, 500_000];
@@ -65,12 +66,17 @@ pub fn rebuild(folder: &Path, scratch: &Path) -> Result<()> {
     Ok(())
 }
 
-pub fn scaling(scratch: &Path, runs: u32) -> Result<()> {
+pub fn scaling(scratch: &Path) -> Result<()> {
     let executable = scratch.join("scaled");
     let build = |count: usize| -> Result<Command> {
         Ok(chad_build(&write_modules(&scratch.join(count.to_string()), count)?, &executable, &["--no-cache"]))
     };
     report("Building ten times the source", race([build(FEW_MODULES * 10)?, build(FEW_MODULES)?], 1)?, "the smaller");
+    Ok(())
+}
+
+pub fn heap(scratch: &Path) -> Result<()> {
+    let executable = scratch.join("heap");
     measure::run(&mut chad_build(&checkout().join("tests/bench/support/live-heap.ts"), &executable, &[]), None)?;
     for few in FEW_RECORDS {
         let heaps = [few * 10, few].map(|count| {
@@ -79,7 +85,7 @@ pub fn scaling(scratch: &Path, runs: u32) -> Result<()> {
             command
         });
         let title = format!("Running with ten times a live heap of {},000 records", few / 1000);
-        report(&title, race(heaps, runs as usize)?, "the smaller");
+        report(&title, race(heaps, HEAP_RUNS)?, "the smaller");
     }
     Ok(())
 }

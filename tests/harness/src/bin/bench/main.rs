@@ -14,7 +14,7 @@ use std::process::Command;
 #[derive(Parser)]
 #[command(bin_name = "tests/bench/run")]
 struct Options {
-    /// Only these programs or groups: `core`, `other`, `npm`, `hello`, `rebuild`, `scaling`
+    /// Only these programs or groups: `core`, `other`, `npm`, `hello`, `rebuild`, `scaling`, `heap`
     names: Vec<String>,
     /// How often to run each; the best time is shown
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
@@ -46,7 +46,10 @@ fn main() -> Result<()> {
         builds::rebuild(&npm, scratch.path())?;
     }
     if is_chosen("scaling") {
-        builds::scaling(scratch.path(), options.runs)?;
+        builds::scaling(scratch.path())?;
+    }
+    if is_chosen("heap") {
+        builds::heap(scratch.path())?;
     }
     Ok(options.chart.map_or(Ok(()), |path| std::fs::write(path, chart::draw(&all)))?)
 }
