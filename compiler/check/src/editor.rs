@@ -1,5 +1,5 @@
-//! The options and the declarations that `chad init` puts into a project, for editors and a plain `tsc`. The check itself
-//! passes over the copied declarations and uses those inside `chad`, which are never out of date.
+//! The options and the declarations that `chad init` puts into a project, for editors and a plain `tsc`. The check
+//! itself passes over the copied declarations and uses those inside `chad`, which are never out of date.
 
 use anyhow::Result;
 use chad_sdk::files;

@@ -40,7 +40,8 @@ impl Effort {
             Self::Least | Self::Compact => None,
             Self::Light => Some("function(simplifycfg,early-cse<memssa>,instcombine<no-verify-fixpoint>,simplifycfg)"),
             Self::Matcher => Some(
-                "function(sroa,sccp,simplifycfg,early-cse,instcombine<no-verify-fixpoint>,jump-threading,simplifycfg),constmerge",
+                "function(sroa,sccp,simplifycfg,early-cse,instcombine<no-verify-fixpoint>,\
+                 jump-threading,simplifycfg),constmerge",
             ),
             Self::Full => Some("default<O2>"),
         }

@@ -19,8 +19,8 @@ const LARGEST_LOOP: usize = 300;
 const MOST_BRANCHING: usize = 32;
 const FEWEST_SUMS: usize = 4;
 
-/// The loops that are worth two copies: small ones that can go round without a call or an inner loop. Where there is much
-/// code, only those among them that compute, since copies are slow to build.
+/// The loops that are worth two copies: small ones that can go round without a call or an inner loop. Where there is
+/// much code, only those among them that compute, since copies are slow to build.
 pub fn choose(function: &Function, cfg: &Cfg, is_lavish: bool) -> Vec<Loop> {
     let mut loops = cfg.loops();
     loops.retain(|found| {

@@ -1,4 +1,4 @@
-//! Puts a fast path in front of each generic operation in hot code, and gives hot code a copy with those alone.
+//! Puts a fast path in front of each generic operation in hot code, and gives that code a copy with those alone.
 
 mod counters;
 mod elements;
