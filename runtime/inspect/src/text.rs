@@ -170,6 +170,9 @@ fn character_width(character: char) -> usize {
         '\u{AD}' => 1,
         // The halves of flags.
         '\u{1F1E6}'..='\u{1F1FF}' => 2,
+        // Node gives every format character none, even those that are drawn.
+        '\u{600}'..='\u{605}' | '\u{6DD}' | '\u{FFF9}'..='\u{FFFB}' | '\u{110BD}' | '\u{110CD}' => 0,
+        '\u{13430}'..='\u{1343F}' => 0,
         _ => character.width().unwrap_or(0),
     }
 }
